@@ -1,0 +1,100 @@
+"""The record of one notice."""
+
+from collections.abc import Iterable
+from datetime import date
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, StringConstraints
+
+from ingest.model.base import Frozen, Positive
+from ingest.model.events import Event
+from ingest.model.result import Result
+
+Status = Literal["accepted", "incomplete", "needs_review", "not_a_notice", "unreadable"]
+ProductType = Literal[
+    "option", "basket_option", "future", "dividend_future", "tracking_future", "total_return_future"
+]
+Box = tuple[float, float, float, float]
+"""Left, top, right and bottom, as fractions of the page as a viewer shows it."""
+
+
+class Product(Frozen):
+    code: Annotated[str, StringConstraints(strip_whitespace=True, to_upper=True, min_length=1)]
+    type: ProductType | None = None
+    standard_size: Positive | None = None
+
+
+class Evidence(Frozen):
+    """Where a value stood. `start` and `end` count characters in the document's text."""
+
+    text: str
+    rule: str
+    page: int | None = None
+    box: Box | None = None
+    start: int | None = None
+    end: int | None = None
+    repair: str | None = None
+    document: str | None = None
+
+
+class Finding(Frozen):
+    """One problem with a record. `status` is what it makes of the record; a note changes nothing."""
+
+    status: Literal["note", "incomplete", "needs_review", "not_a_notice", "unreadable"]
+    code: str
+    message: str
+    field: str | None = None
+    readings: tuple[str, ...] = ()
+
+
+class Notice(Frozen):
+    schema_version: Literal[1] = 1
+    source: str | None = None
+    status: Status = "accepted"
+    language: str | None = None
+    company: str | None = None
+    isin: str | None = None
+    issue_date: date | None = None
+    effective_date: date | None = None
+    page_date: date | None = None
+    last_cum_day: date | None = None
+    conditional: bool = False
+    cancelled: bool = False
+    update: bool = False
+    whole_share_lots: bool | None = None
+    events: tuple[Event, ...] = ()
+    products: tuple[Product, ...] = ()
+    formula: dict[str, str] | None = None
+    result: Result | None = None
+    problems: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
+    evidence: dict[str, Evidence] = Field(default_factory=dict)
+
+    def with_findings(self, findings: Iterable[Finding]) -> Self:
+        """The record with these findings in place of its own, and the status that they give."""
+        ordered = sorted(dict.fromkeys(findings), key=lambda finding: _SEVERITY.index(finding.status))
+        worst = ordered[0].status if ordered else "note"
+        return self.model_copy(
+            update={
+                "status": "accepted" if worst == "note" else worst,
+                "findings": tuple(ordered),
+                "problems": tuple(finding.message for finding in ordered if finding.status != "note"),
+            }
+        )
+
+    @property
+    def is_notice(self) -> bool:
+        return self.status not in ("not_a_notice", "unreadable")
+
+
+_SEVERITY = ("unreadable", "not_a_notice", "needs_review", "incomplete", "note")
+
+
+def doubt(code: str, field: str | None, message: str, readings: Iterable[object] = ()) -> Finding:
+    """A finding that sends the record to a person."""
+    shown = tuple(dict.fromkeys(str(reading) for reading in readings))
+    return Finding(status="needs_review", code=code, field=field, message=message, readings=shown)
+
+
+def unreadable(source: str, code: str, message: str) -> Notice:
+    return Notice(source=source).with_findings([Finding(status="unreadable", code=code, message=message)])

@@ -1,0 +1,118 @@
+"""The shape of the files in rules/, checked on load."""
+
+import re
+from datetime import date
+from typing import Annotated, Self
+
+from pydantic import AfterValidator, ConfigDict, Field, StringConstraints, model_validator
+
+from ingest.model.base import Currency, Frozen, Positive
+from ingest.rules.phrases import expand
+
+
+class _Strict(Frozen):
+    model_config = ConfigDict(extra="forbid")
+
+
+def _compiles(pattern: str) -> str:
+    try:
+        re.compile(pattern)
+    except re.error as error:
+        raise ValueError(f"{pattern!r} is not a regular expression: {error}") from error
+    return pattern
+
+
+def _expands(phrase: str) -> str:
+    expand(phrase)
+    return phrase
+
+
+Pattern = Annotated[str, AfterValidator(_compiles)]
+Phrase = Annotated[str, AfterValidator(_expands)]
+Places = Annotated[int, Field(ge=0, le=12)]
+
+
+class Rounding(_Strict):
+    since: date
+    r_factor_decimals: Places
+    size_decimals: Places
+    strike_decimals: Places
+    pence_strike_decimals: Places
+    flex_strike_decimals: Places
+    price_decimals: Places
+    whole_share_lots: bool
+
+
+class Listing(_Strict):
+    lepo_strike: Positive
+    plain_currencies: tuple[Currency, ...]
+
+
+class Calendar(_Strict):
+    closed_every_year: tuple[Annotated[str, StringConstraints(pattern=r"^\d\d-\d\d$")], ...]
+    closed_days_from_easter: tuple[int, ...]
+    closed_on: tuple[date, ...]
+
+
+class Conventions(_Strict):
+    rounding: tuple[Rounding, ...]
+    listing: Listing
+    calendar: Calendar
+
+    @model_validator(mode="before")
+    @classmethod
+    def _carry_forward(cls, data: dict[str, object]) -> dict[str, object]:
+        entries = data.get("rounding")
+        if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
+            return data
+        full: list[dict[str, object]] = []
+        for entry in sorted(entries, key=lambda entry: str(entry.get("since"))):
+            full.append({**(full[-1] if full else {}), "since": None, **entry})
+        return {**data, "rounding": full}
+
+    def rounding_on(self, day: date | None) -> Rounding:
+        """The conventions for an ex-date; the newest where there is no date."""
+        in_force = [entry for entry in self.rounding if day is None or entry.since <= day]
+        return in_force[-1] if in_force else self.rounding[0]
+
+
+class Language(_Strict):
+    common_words: tuple[str, ...]
+    sentence_starters: tuple[str, ...]
+    abbreviations: tuple[str, ...]
+    endings: tuple[str, ...]
+    months: dict[Annotated[int, Field(ge=1, le=12)], tuple[str, ...]]
+    numbers: dict[str, int]
+    cues: dict[str, dict[str, tuple[Phrase, ...]]]
+
+
+class Notation(_Strict):
+    currencies: dict[Currency, tuple[str, ...]]
+    legal_forms: tuple[str, ...]
+    name_links: tuple[str, ...]
+    not_names: tuple[str, ...]
+    not_codes: tuple[str, ...]
+    unclear_units: tuple[str, ...]
+    furniture: tuple[Pattern, ...]
+    page_end: tuple[Pattern, ...]
+
+
+class Ocr(_Strict):
+    look_alikes: tuple[str, ...]
+    misread_letters: dict[str, tuple[str, ...]]
+    isin_formats: dict[str, Pattern]
+
+
+class RuleFiles(_Strict):
+    conventions: Conventions
+    notation: Notation
+    ocr: Ocr
+    en: Language
+    de: Language
+
+    @model_validator(mode="after")
+    def _german_uses_known_cues(self) -> Self:
+        for group, tags in self.de.cues.items():
+            for tag in tags.keys() - self.en.cues.get(group, {}).keys():
+                raise ValueError(f"de.cues.{group}.{tag} is not a cue that en.toml declares")
+        return self
