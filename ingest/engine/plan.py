@@ -1,0 +1,102 @@
+"""One action made ready to apply: its factor, its conventions and the products that it touches."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from ingest.engine import printed
+from ingest.engine.factor import Factor, lepo_price, listing_currency, r_factor
+from ingest.model.adjustment import Market
+from ingest.model.errors import IngestError, UsageError
+from ingest.model.events import SpinOff
+from ingest.model.notice import Notice, Product
+from ingest.rules.schema import Conventions, Rounding
+
+
+@dataclass(frozen=True, slots=True)
+class Plan:
+    notice: Notice
+    market: Market
+    conventions: Conventions
+    rounding: Rounding
+    factor: Factor
+    day: date | None
+    products: dict[str, Product]
+    product_factors: dict[str, Decimal]
+    published_unadjusted: frozenset[str]
+    whole_share_lots: bool | None
+    strike_decimals: int
+    lepo_price: Decimal | None
+    warnings: tuple[str, ...]
+
+
+def make_plan(notice: Notice, given: Market, conventions: Conventions) -> Plan:
+    _refuse_unfit(notice, conventions)
+    market = with_published(given, notice)
+    day = notice.effective_date or notice.page_date
+    rounding = conventions.rounding_on(day)
+    factor = r_factor(notice.events, market, rounding.r_factor_decimals)
+    in_pence = listing_currency(notice.events, market) == "GBX"
+    return Plan(
+        notice=notice,
+        market=market,
+        conventions=conventions,
+        rounding=rounding,
+        factor=factor,
+        day=day,
+        products={product.code: product for product in notice.products},
+        product_factors=notice.result.product_factors if notice.result else {},
+        published_unadjusted=frozenset(notice.result.unadjusted if notice.result else ()),
+        whole_share_lots=printed.whole_share_lots(notice, conventions),
+        strike_decimals=rounding.pence_strike_decimals if in_pence else rounding.strike_decimals,
+        lepo_price=lepo_price(notice.events, market, factor.r) if factor.r else None,
+        warnings=tuple(_warnings(notice, market, factor, conventions)),
+    )
+
+
+def with_published(given: Market, notice: Notice) -> Market:
+    """A result page supplies what the caller leaves out. Its factor holds only for its own prices."""
+    result = notice.result
+    if result is None:
+        return given
+    published = {name: getattr(result, name) for name in ("close", "currency", "other_close", "fx")}
+    if all(getattr(given, name) in (None, value) or value is None for name, value in published.items()):
+        published["r_factor"] = result.r_factor
+    return given.model_copy(update={k: v for k, v in published.items() if getattr(given, k) is None})
+
+
+def _refuse_unfit(notice: Notice, conventions: Conventions) -> None:
+    name = notice.source or notice.company or "the record"
+    if notice.status not in ("accepted", "incomplete"):
+        remedy = "; correct the record first" if notice.is_notice else ""
+        raise IngestError(f"{name}: {notice.status.replace('_', ' ')}: {'; '.join(notice.problems)}{remedy}")
+    if notice.cancelled:
+        raise IngestError(f"{name}: the action was cancelled, so there is nothing to adjust")
+    if not notice.events:
+        raise IngestError(f"{name}: the record has no event; add one under 'events'")
+    conflict = printed.formula_conflict(notice) or printed.lot_conflict(notice, conventions)
+    if conflict:
+        raise IngestError(f"{name}: needs review: {conflict.message}; correct the record first")
+
+
+def _warnings(notice: Notice, market: Market, factor: Factor, conventions: Conventions) -> list[str]:
+    warnings = []
+    if notice.conditional:
+        warnings.append("the event is conditional: these figures hold only if it goes ahead")
+    assumed = listing_currency(notice.events, market)
+    if market.close and not market.currency and assumed not in (None, *conventions.listing.plain_currencies):
+        warnings.append(
+            f"the close is taken to be in {assumed}; if it is not, give --currency (pence are GBX)"
+        )
+    if market.fx and all(getattr(event, "currency", None) in (None, assumed) for event in notice.events):
+        raise UsageError("an exchange rate is given, but no other currency: give the listing's --currency")
+    if (
+        factor.r
+        and not market.r_factor
+        and any(isinstance(e, SpinOff) and not e.method for e in notice.events)
+    ):
+        warnings.append("the notice names no method for the spin-off: it is computed by factor")
+    published = notice.result.r_factor if notice.result else None
+    if published and factor.r and factor.r != published:
+        warnings.append(f"the factor {factor.r:f} differs from the published {published:f}")
+    return warnings
