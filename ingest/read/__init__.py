@@ -1,0 +1,1 @@
+"""Bytes to a Document. Knows formats, not finance."""

@@ -1,0 +1,52 @@
+"""Bounds on one document, far above any real notice. docs/scans.md lists them."""
+
+import time
+
+from ingest.model.errors import UnreadableError
+
+MAX_FILE_BYTES = 100_000_000
+MAX_PAGES = 100
+MAX_PAGE_PIXELS = 80_000_000
+MAX_HTML_DEPTH = 250
+MAX_TEXT_CHARACTERS = 500_000
+MAX_SECONDS = 300
+
+
+def check(what: str, amount: int, limit: int, remedy: str) -> None:
+    if amount > limit:
+        raise UnreadableError("too_large", f"{amount:,} {what} is over the limit of {limit:,}; {remedy}")
+
+
+def check_size(size: int) -> None:
+    check("bytes", size, MAX_FILE_BYTES, "save the notice alone, or scan it at 300 dpi")
+
+
+def check_pages(pages: int) -> None:
+    check("pages", pages, MAX_PAGES, "save each notice as a file of its own")
+
+
+def check_pixels(pixels: int) -> None:
+    check("pixels on a page", pixels, MAX_PAGE_PIXELS, "scan it at 300 dpi")
+
+
+def check_text(characters: int) -> None:
+    check("characters of text", characters, MAX_TEXT_CHARACTERS, "save each notice as a file of its own")
+
+
+def too_slow(seconds: float) -> UnreadableError:
+    return UnreadableError(
+        "timeout", f"reading took more than {seconds:g} seconds; print it to a new PDF, or split it"
+    )
+
+
+class Deadline:
+    """Checked between pages and passed to Tesseract. The worker pool enforces it against a real hang."""
+
+    def __init__(self) -> None:
+        self._end = time.monotonic() + MAX_SECONDS
+
+    def remaining(self) -> float:
+        left = self._end - time.monotonic()
+        if left <= 0:
+            raise too_slow(MAX_SECONDS)
+        return left

@@ -1,0 +1,152 @@
+"""Prepares a scanned page: level, white, and without specks and ruled lines."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from ingest.model.notice import Box
+
+Pixels = NDArray[Any]
+
+# A page is scaled so that its ordinary letters are about this tall; both recognisers need no more.
+_LETTER_HEIGHTS = (15, 19)
+_MAX_SIDE = 6000
+_MAX_SKEW_DEGREES = 12
+cv2.setNumThreads(1)
+
+
+@dataclass(frozen=True)
+class CleanPage:
+    grey: Pixels
+    letter_height: float
+    # Maps a point of the clean page to fractions of the page as it was given.
+    to_shown: Pixels
+
+    def shown(self, left: float, top: float, right: float, bottom: float) -> Box:
+        corners = self.to_shown @ np.array(
+            [[left, right, left, right], [top, top, bottom, bottom], [1, 1, 1, 1]]
+        )
+        low, high = corners.min(axis=1).clip(0, 1), corners.max(axis=1).clip(0, 1)
+        return float(low[0]), float(low[1]), float(high[0]), float(high[1])
+
+    def upside_down(self) -> "CleanPage":
+        height, width = self.grey.shape
+        turn = np.array([[-1, 0, width], [0, -1, height], [0, 0, 1]])
+        return replace(self, grey=cv2.rotate(self.grey, cv2.ROTATE_180), to_shown=self.to_shown @ turn)
+
+
+def ink_of(grey: Pixels) -> Pixels:
+    return cv2.threshold(grey, 165, 255, cv2.THRESH_BINARY_INV)[1]
+
+
+def clean(grey: Pixels) -> CleanPage | None:
+    """None for a page without letters."""
+    if min(grey.shape) < 16:
+        return None
+    if max(grey.shape) > 3000:
+        grey = cv2.resize(
+            grey, None, fx=2400 / max(grey.shape), fy=2400 / max(grey.shape), interpolation=cv2.INTER_AREA
+        )
+    grey = _whitened(grey)
+    _, labels, stats, centres = cv2.connectedComponentsWithStats(ink_of(grey), connectivity=8)
+    sides = np.maximum(stats[:, cv2.CC_STAT_WIDTH], stats[:, cv2.CC_STAT_HEIGHT])
+    letters = (sides >= 6) & (sides < max(grey.shape) / 12) & (stats[:, cv2.CC_STAT_AREA] >= 12)
+    if letters.sum() < 5:
+        return None
+    angle = _text_angle(centres[letters], float(np.median(sides[letters])))
+    across = cv2.CC_STAT_WIDTH if abs(angle) > 45 else cv2.CC_STAT_HEIGHT
+    height = float(np.percentile(stats[letters, across], 40))
+    grey = _without_specks(grey, labels, stats, height)
+
+    scale = min(float(np.clip(height, *_LETTER_HEIGHTS)) / height, _MAX_SIDE / max(grey.shape))
+    rows, columns = grey.shape
+    matrix = cv2.getRotationMatrix2D((columns / 2, rows / 2), angle, scale)
+    size = np.abs(matrix[:, :2]) @ (columns, rows)
+    matrix[:, 2] += size / 2 - (columns / 2, rows / 2)
+    if abs(angle) > 0.03 or scale != 1:
+        level = cv2.warpAffine(
+            grey,
+            matrix,
+            (int(size[0]), int(size[1])),
+            flags=cv2.INTER_CUBIC if scale > 1.1 else cv2.INTER_LINEAR,
+            borderValue=(255,),
+        )
+    else:
+        level, matrix = grey, np.eye(3)[:2]
+    to_shown = np.diag([1 / columns, 1 / rows]) @ cv2.invertAffineTransform(matrix)
+    return CleanPage(_without_rules(level, height * scale), height * scale, to_shown)
+
+
+def _whitened(grey: Pixels) -> Pixels:
+    """Divides by the paper's own shade, which evens out shadows and tinted table cells."""
+    rows, columns = grey.shape
+    small = cv2.resize(grey, (max(1, columns // 6), max(1, rows // 6)), interpolation=cv2.INTER_AREA)
+    paper = cv2.morphologyEx(small, cv2.MORPH_CLOSE, np.ones((7, 7), np.uint8))
+    even = cv2.divide(grey, cv2.resize(paper, (columns, rows)), scale=255)
+    darkest = min(float(np.percentile(even[::3, ::3], 0.1)), 130)
+    levels = np.interp(np.arange(256), (darkest, 228), (0, 255)).astype(np.uint8)
+    return cv2.LUT(even, levels)
+
+
+def _text_angle(centres: Pixels, size: float) -> float:
+    """The angle at which the letters line up best, upright or on their side."""
+    centres = centres[:: max(1, len(centres) // 4000)]
+
+    def sharpness(degrees: float) -> float:
+        radians = np.radians(degrees)
+        offsets = (centres[:, 1] * np.cos(radians) - centres[:, 0] * np.sin(radians)) * 4 / size
+        counts = np.convolve(np.bincount((offsets - offsets.min()).astype(int)), (1, 2, 2, 1))
+        return float((counts.astype(float) ** 2).sum())
+
+    coarse = np.arange(-_MAX_SKEW_DEGREES, _MAX_SKEW_DEGREES + 0.1, 0.4)
+    best = max(np.concatenate([coarse, coarse + 90]), key=sharpness)
+    return float(
+        max(
+            best + np.arange(-0.4, 0.41, 0.05),
+            key=lambda degrees: sharpness(degrees) * (1.004 if abs(degrees) < 0.02 else 1),
+        )
+    )
+
+
+def _without_specks(grey: Pixels, labels: Pixels, stats: Pixels, height: float) -> Pixels:
+    """Small marks go unless they stand close to a letter, as full stops and accents do."""
+    sides = np.maximum(stats[:, cv2.CC_STAT_WIDTH], stats[:, cv2.CC_STAT_HEIGHT])
+    is_large = sides >= 0.55 * height
+    is_large[0] = False
+    reach = np.ones((int(0.9 * height) | 1, int(1.5 * height) | 1), np.uint8)
+    near = cv2.dilate(is_large.astype(np.uint8)[labels], reach)
+    middles = (
+        stats[:, cv2.CC_STAT_TOP] + stats[:, cv2.CC_STAT_HEIGHT] // 2,
+        stats[:, cv2.CC_STAT_LEFT] + stats[:, cv2.CC_STAT_WIDTH] // 2,
+    )
+    keep = is_large | ((near[middles] > 0) & (stats[:, cv2.CC_STAT_AREA] >= max(2, height * height / 110)))
+    keep[0] = False
+    kept = cv2.dilate(keep.astype(np.uint8)[labels], np.ones((5, 5), np.uint8))
+    dropped = ~keep
+    dropped[0] = False
+    kept[dropped[labels]] = 0
+    return np.where(kept > 0, grey, np.uint8(255))
+
+
+def _without_rules(grey: Pixels, height: float) -> Pixels:
+    """Long strokes are lines of a table. A fax breaks them up, so their course is traced across gaps."""
+    ink = cv2.threshold(grey, 200, 255, cv2.THRESH_BINARY_INV)[1]
+    lines: Pixels = np.zeros_like(ink)
+    for length, axis in ((int(7 * height), 1), (int(2.7 * height), 0)):
+
+        def stroke(along: int, across: int, axis: int = axis) -> Pixels:
+            return np.ones((across, along | 1) if axis else (along | 1, across), np.uint8)
+
+        found: Pixels = cv2.morphologyEx(
+            ink if axis else cv2.dilate(ink, stroke(1, 2)), cv2.MORPH_OPEN, stroke(length, 1)
+        )
+        if not axis:  # the stem of a large letter is as long, but thicker
+            thick = cv2.morphologyEx(ink, cv2.MORPH_OPEN, stroke(int(height), int(0.42 * height)))
+            found = cv2.subtract(found, cv2.dilate(thick, stroke(1, 5)))
+        if found.any():
+            traced = cv2.morphologyEx(found, cv2.MORPH_CLOSE, stroke(int(3 * height), 1))
+            lines = cv2.max(lines, cv2.dilate(traced, stroke(int(height), 3 if axis else 5)))
+    return cv2.max(grey, lines)

@@ -1,0 +1,153 @@
+"""Reads the scanned pages of one document, and keeps them for a second look."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Literal
+
+from ingest.model.notice import Box
+from ingest.read.document import Glyph, Shape
+from ingest.read.layout import Fragment, into_rows
+from ingest.read.limits import Deadline
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
+    from ingest.read.ocr.clean import CleanPage, Pixels
+    from ingest.read.ocr.segment import Cell
+    from ingest.read.ocr.tesseract import Word
+
+Backend = Literal["auto", "embedded", "system"]
+
+_MARGIN = 4
+_READABLE_CONFIDENCE, _SURE_CONFIDENCE = 60, 80
+# For each attempt at a word: the blur that smooths a fax's edges, and how much the word is widened.
+ATTEMPTS = ((0.0, 1.0), (0.9, 1.35), (0.6, 0.85))
+
+
+class PageReader:
+    def __init__(
+        self, backend: Backend, common_words: Mapping[str, frozenset[str]], deadline: Deadline
+    ) -> None:
+        self.deadline = deadline
+        self._backend = backend
+        self._common_words = common_words
+        self._language: str | None = None
+        # The image of each word, by its page and box.
+        self._places: dict[tuple[int, Box], tuple[Pixels, int, int]] = {}
+        self._unsure: set[tuple[int, Box]] = set()
+
+    def read(self, number: int, image: "Image") -> list[list[Fragment]]:
+        import numpy as np
+
+        from ingest.read.ocr.clean import clean
+        from ingest.read.ocr.segment import cut, find_cells
+
+        page = clean(np.asarray(image))
+        if page is None:
+            return []
+        page = self._upright(page)
+        cells = find_cells(page)
+        images = [cut(page.grey, *cell[:4], _MARGIN) for cell in cells]
+        fragments = []
+        for cell, line, words in zip(cells, images, self._lines(images), strict=True):
+            fragments += self._fragments(number, page, cell, line, words)
+        return into_rows(fragments)
+
+    def _lines(self, images: Sequence["Pixels"]) -> list[list["Word"]]:
+        from ingest.read.ocr.tesseract import read_lines
+
+        return read_lines(images, self._language or "en", self._backend, self.deadline)
+
+    def _upright(self, page: "CleanPage") -> "CleanPage":
+        """Samples the longest lines, for the way up and, once, for the language."""
+        import numpy as np
+
+        from ingest.read.ocr.segment import cut, find_cells
+
+        longest = sorted(find_cells(page), key=lambda cell: cell.left - cell.right)[
+            : 1 if self._language else 3
+        ]
+        samples = [
+            cut(
+                page.grey,
+                c.left,
+                c.top,
+                min(c.right, c.left + int(36 * page.letter_height)),
+                c.bottom,
+                _MARGIN,
+            )
+            for c in longest
+        ]
+        words = [word for line in self._lines(samples) for word in line]
+        if _confidence(words) < _READABLE_CONFIDENCE:
+            turned = [word for line in self._lines([np.rot90(s, 2).copy() for s in samples]) for word in line]
+            if _confidence(turned) > _confidence(words):
+                page, words = page.upside_down(), turned
+        counts = {
+            code: sum(word.text.lower() in known for word in words)
+            for code, known in self._common_words.items()
+        }
+        if not self._language and any(counts.values()):
+            self._language = max(counts, key=counts.__getitem__)
+        return page
+
+    def _fragments(
+        self, number: int, page: "CleanPage", cell: "Cell", line: "Pixels", words: list["Word"]
+    ) -> list[Fragment]:
+        from ingest.read.ocr.second import recognise
+        from ingest.read.ocr.segment import word_edges
+        from ingest.read.ocr.tesseract import Word
+
+        if not words:  # ink that Tesseract passes over must not vanish
+            text = "".join(glyph.letter for glyph in recognise(line, 1.0)).strip()
+            words = [Word(text, 0, line.shape[1], 0)] if text else []
+        origin = cell.left - 2 - 2 * _MARGIN
+        fragments = []
+        for word, (left, right) in zip(
+            words, word_edges(line, [(word.left, word.right) for word in words]), strict=True
+        ):
+            box = page.shown(origin + left, cell.top, origin + right, cell.bottom)
+            self._places[number, box] = line, left, right
+            if word.confidence < _SURE_CONFIDENCE:
+                self._unsure.add((number, box))
+            top, bottom = cell.middle - page.letter_height, cell.middle + page.letter_height
+            fragments.append(Fragment(origin + left, top, origin + right, bottom, word.text, box))
+        return fragments
+
+    def _image(self, page: int, boxes: Sequence[Box], attempt: int) -> "Pixels":
+        import cv2
+
+        self.deadline.remaining()
+        line, left, _ = self._places[page, boxes[0]]
+        piece = line[:, max(0, left - 2) : self._places[page, boxes[-1]][2] + 2]
+        image = cv2.copyMakeBorder(piece, 0, 0, 2 * _MARGIN, 2 * _MARGIN, cv2.BORDER_CONSTANT, value=(255,))
+        blur = ATTEMPTS[attempt][0]
+        return cv2.GaussianBlur(image, (0, 0), blur) if blur else image
+
+    def shapes(self, page: int, boxes: Sequence[Box]) -> list[Shape]:
+        from ingest.read.ocr.shapes import measure
+
+        return measure(self._image(page, boxes, 0))
+
+    def was_unsure(self, page: int, box: Box) -> bool:
+        return (page, box) in self._unsure
+
+    def second_reading(self, page: int, boxes: Sequence[Box], attempt: int) -> tuple[Glyph, ...]:
+        from ingest.read.ocr.second import recognise
+
+        return recognise(self._image(page, boxes, attempt), ATTEMPTS[attempt][1])
+
+    def tesseract_again(self, page: int, boxes: Sequence[Box]) -> list[str]:
+        import cv2
+
+        images = [
+            cv2.resize(
+                self._image(page, boxes, n), None, fx=1.5 * stretch, fy=1.5, interpolation=cv2.INTER_CUBIC
+            )
+            for n, (_, stretch) in enumerate(ATTEMPTS)
+        ]
+        return [" ".join(word.text for word in words) for words in self._lines(images)]
+
+
+def _confidence(words: Sequence["Word"]) -> float:
+    letters = sum(len(word.text) for word in words)
+    return sum(word.confidence * len(word.text) for word in words) / letters if letters else 0

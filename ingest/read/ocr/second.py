@@ -1,0 +1,64 @@
+"""The second recogniser: PP-OCR's model from the rapidocr package, which shares nothing with Tesseract.
+
+The model is run directly. That gives a probability for each character, and rapidocr's own loader,
+which can download models, is never called.
+"""
+
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import cv2
+import numpy as np
+
+from ingest.model.errors import UnreadableError
+from ingest.read.document import Glyph
+from ingest.read.ocr.clean import Pixels
+
+_HEIGHT = 48
+_MAX_WIDTH = 3200
+_LATIN_BEYOND_ASCII = "äöüÄÖÜßéèÉàáçñóíåø€£"
+
+
+@cache
+def _model() -> tuple[Any, Pixels, list[str]]:
+    import onnxruntime
+
+    package = find_spec("rapidocr")
+    paths = (
+        sorted(Path(package.origin).parent.glob("models/*_rec_*.onnx")) if package and package.origin else []
+    )
+    if not paths:
+        raise UnreadableError("no_ocr", "the second recogniser's model is missing; reinstall eurex-ingest")
+    onnxruntime.disable_telemetry_events()
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = options.inter_op_num_threads = 1
+    options.log_severity_level = 3
+    session = onnxruntime.InferenceSession(paths[-1], options, providers=["CPUExecutionProvider"])
+    alphabet = ["", *session.get_modelmeta().custom_metadata_map["character"].splitlines(), " "]
+    latin = [
+        index for index, letter in enumerate(alphabet) if letter.isascii() or letter in _LATIN_BEYOND_ASCII
+    ]
+    return session, np.array(latin), [alphabet[index] for index in latin]
+
+
+def recognise(image: Pixels, stretch: float) -> tuple[Glyph, ...]:
+    session, latin, alphabet = _model()
+    width = int(np.clip(image.shape[1] * stretch * _HEIGHT / image.shape[0], 32, _MAX_WIDTH))
+    scaled = cv2.resize(image, (width, _HEIGHT), interpolation=cv2.INTER_CUBIC).astype(np.float32) / 127.5 - 1
+    batch = np.repeat(scaled[None, None], 3, axis=1)
+    steps = session.run(None, {session.get_inputs()[0].name: batch})[0][0][:, latin]
+    glyphs: list[Glyph] = []
+    previous = 0
+    # A letter may span several steps; the blank, at index 0, parts two letters.
+    for step, best in zip(steps, steps.argmax(axis=1).tolist(), strict=True):
+        if best:
+            # Its share among the letters: the blank competes only with its position.
+            glyph = Glyph(alphabet[best], float(step[best] / step[1:].sum()))
+            if best != previous:
+                glyphs.append(glyph)
+            elif glyph.confidence > glyphs[-1].confidence:
+                glyphs[-1] = glyph
+        previous = best
+    return tuple(glyphs)

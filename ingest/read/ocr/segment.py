@@ -1,0 +1,84 @@
+"""Cuts a clean page into cells: runs of ink on one line. Nothing with ink is left out."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from ingest.read.ocr.clean import CleanPage, Pixels, ink_of
+
+
+class Cell(NamedTuple):
+    left: int
+    top: int
+    right: int
+    bottom: int
+    middle: float
+
+
+def find_cells(page: CleanPage) -> list[Cell]:
+    """Joins the middles of neighbouring letters. The middles keep lines apart even where letters touch."""
+    height = page.letter_height
+    _, _, stats, _ = cv2.connectedComponentsWithStats(ink_of(page.grey), connectivity=8)
+    left, top, width, tall, area = stats[1:].T
+    is_letter = (tall >= 0.5 * height) & (tall < 6 * height) & (area >= height)
+    is_solid = (area > 0.62 * width * tall) & (tall < height) & (width > 0.7 * tall)
+    cores = np.zeros((page.grey.shape[0] // 2 + 2, page.grey.shape[1] // 2 + 2), np.uint8)
+    for x, y, w, h in stats[1:][is_letter, :4].tolist():
+        reach = int(0.55 * max(height, min(h, 2 * height)) + 0.45 * height)
+        cores[
+            (y + int(0.33 * h)) // 2 : (y + int(0.67 * h)) // 2 + 1,
+            max(0, x - reach) // 2 : (x + w + reach) // 2,
+        ] = 1
+    _, runs = cv2.connectedComponents(cores, connectivity=4)
+    owners = runs[(top + tall // 2) // 2, (left + width // 2) // 2]
+    cells = []
+    for run in np.unique(owners[is_letter]):
+        own = is_letter & (owners == run)
+        # One thin stroke alone is a rest of a table's line, and one solid spot a bullet.
+        if own.sum() == 1 and (width[own][0] < 0.4 * height or is_solid[own][0]):
+            continue
+        box = left[own].min(), top[own].min(), (left + width)[own].max(), (top + tall)[own].max()
+        baseline = float(np.median((top + tall)[own]))
+        stops = (
+            ~is_letter
+            & (left >= box[2] - 2)
+            & (left < box[2] + 0.5 * height)
+            & (np.abs(top - baseline) < 0.6 * height)
+        )
+        right = max([box[2], *(left + width)[stops & (width < height)]])
+        cells.append(Cell(int(box[0]), int(box[1]), int(right), int(box[3]), baseline - 0.6 * height))
+    return cells
+
+
+def cut(grey: Pixels, left: int, top: int, right: int, bottom: int, margin: int) -> Pixels:
+    """A piece of the page on a white margin, so that no part of its neighbours comes along."""
+    piece = grey[max(0, top - 3) : bottom + 3, max(0, left - 2) : right + 2]
+    return cv2.copyMakeBorder(
+        piece, margin, margin, 2 * margin, 2 * margin, cv2.BORDER_CONSTANT, value=(255,)
+    )
+
+
+def word_edges(line: Pixels, rough: list[tuple[int, int]]) -> list[tuple[int, int]]:
+    """Tesseract's word boxes can be a letter off, so each border moves to the widest gap near it."""
+    inked = np.flatnonzero((line < 165).any(axis=0))
+    if not rough or not len(inked):
+        return rough
+    gaps = [(int(inked[i]) + 1, int(inked[i + 1])) for i in np.flatnonzero(np.diff(inked) > 1)]
+    edges, start = [], int(inked[0])
+    for (_, right), (left, _) in pairwise(rough):
+        near = [
+            gap
+            for gap in gaps
+            if gap[0] > start
+            and abs((gap[0] + gap[1]) / 2 - left) < line.shape[0] * 0.7 + max(0, left - right)
+        ]
+        end, following = max(
+            near,
+            key=lambda gap: gap[1] - gap[0] - abs(gap[1] - left) / 5,
+            default=(max(left, start + 1),) * 2,
+        )
+        edges.append((start, end))
+        start = following
+    return [*edges, (start, max(start + 1, int(inked[-1]) + 1))]

@@ -1,0 +1,106 @@
+"""PDF files, page by page: the text layer where it can be trusted, OCR where not."""
+
+import threading
+from collections.abc import Iterator, Set
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+import pypdfium2
+import pypdfium2.raw as pdfium
+
+from ingest.model.errors import UnreadableError
+from ingest.model.notice import Box
+from ingest.read import limits
+from ingest.read.document import Document
+from ingest.read.layout import assemble
+from ingest.read.textlayer import trusted_rows
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
+    from ingest.read.ocr.page import PageReader
+
+POINTS_PER_INCH = 72
+# A scan is rendered at its own resolution within these bounds; a drawn page at the upper one.
+_OCR_DPI = (100, 300)
+_MAX_RENDERED_SIDE = 5000
+# PDFium is not thread-safe.
+_LOCK = threading.RLock()
+
+
+@contextmanager
+def open_pdf(data: bytes) -> Iterator[pypdfium2.PdfDocument]:
+    with _LOCK:
+        try:
+            pdf = pypdfium2.PdfDocument(data)
+            try:
+                limits.check_pages(len(pdf))
+                yield pdf
+            finally:
+                pdf.close()
+        except pypdfium2.PdfiumError as error:
+            if error.err_code in (pdfium.FPDF_ERR_PASSWORD, pdfium.FPDF_ERR_SECURITY):
+                raise UnreadableError(
+                    "password", "the PDF is locked with a password; save a copy without it"
+                ) from error
+            raise UnreadableError(
+                "corrupt", "the PDF is damaged or incomplete; download or copy it again"
+            ) from error
+
+
+def read_pdf(data: bytes, common_words: Set[str], ocr: "PageReader") -> Document:
+    pages, scanned = [], set()
+    with open_pdf(data) as pdf:
+        for index in range(len(pdf)):
+            ocr.deadline.remaining()
+            page = pdfium.FPDF_LoadPage(pdf, index)
+            if not page:
+                raise UnreadableError(
+                    "corrupt", f"page {index + 1} of the PDF is damaged; download or copy it again"
+                )
+            try:
+                rows = trusted_rows(page, common_words)
+            finally:
+                pdfium.FPDF_ClosePage(page)
+            if rows is None:
+                scanned.add(index + 1)
+                rows = ocr.read(index + 1, _render_for_ocr(pdf[index]))
+            pages.append(rows)
+    return assemble(pages, frozenset(scanned), ocr)
+
+
+def _render_for_ocr(page: pypdfium2.PdfPage) -> "Image":
+    sizes = [image.get_px_size() for image in page.get_objects([pdfium.FPDF_PAGEOBJ_IMAGE])]
+    for width, height in sizes:
+        limits.check_pixels(width * height)
+    side = max(page.get_size())
+    scan_dpi = max((max(size) for size in sizes), default=0) * POINTS_PER_INCH / side
+    dpi = scan_dpi if _OCR_DPI[0] <= scan_dpi else _OCR_DPI[1]
+    # Some scanners make a point of each pixel, so the page's size says nothing of its resolution.
+    pixels = min(side * min(dpi, _OCR_DPI[1]) / POINTS_PER_INCH, _MAX_RENDERED_SIDE)
+    return render(page, max(pixels, min(3500, scan_dpi * side / POINTS_PER_INCH)), grey=True)
+
+
+def render(page: pypdfium2.PdfPage, longer_side: float, grey: bool = False) -> "Image":
+    # PDFium rounds the size up, and a pixel too many would resample a scan.
+    scale = (round(longer_side) - 0.01) / max(page.get_size())
+    image: Image = page.render(scale=scale, grayscale=grey).to_pil().copy()
+    return image
+
+
+def narrowed(page: pypdfium2.PdfPage, box: Box, text: str) -> Box:
+    """The box of a text within its line's box. Looked up only when shown, to keep reading fast."""
+    if page.get_rotation() or "\n" in text or not text.strip():
+        return box
+    left, bottom, right, top = page.get_bbox()
+    width, height = right - left, top - bottom
+    layer = page.get_textpage()
+    searcher = layer.search(text, match_case=True, match_whole_word=True)
+    while hit := searcher.get_next():
+        first, last = layer.get_charbox(hit[0]), layer.get_charbox(hit[0] + hit[1] - 1)
+        if (
+            box[1] <= (top - (first[1] + first[3]) / 2) / height <= box[3]
+            and (first[0] - left) / width >= box[0] - 0.01
+        ):
+            return (first[0] - left) / width, box[1], (last[2] - left) / width, box[3]
+    return box
