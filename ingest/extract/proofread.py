@@ -1,0 +1,118 @@
+"""Reads the values of a scan a second time, and writes what is settled into its text."""
+
+import re
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from ingest.extract.draft import Known
+from ingest.extract.settle import Reading, Readings, codes_in, key, with_shapes
+from ingest.extract.suspects import find_suspects
+from ingest.extract.text import Span, Text
+from ingest.read.document import Document, Piece, Proofs, enclosing
+from ingest.rules import Rules
+
+# A speck above the decimal mark of an amount makes a colon of it.
+_SPECKED_POINT = re.compile(r"\b([A-Z]{3}) [:;]?(\d+)[:;](\d\d)")
+
+
+class Place(NamedTuple):
+    """A stretch of the scan that was read again. `reason` is None while its readings stay open."""
+
+    pieces: list[Piece]
+    text: str
+    reason: str | None
+    readings: list[str]
+    blotted: bool
+
+
+@dataclass(frozen=True)
+class Proof:
+    document: Document
+    repairs: list[tuple[Span, str]]
+    open: list[tuple[Span, Place]]
+
+
+class _Look(NamedTuple):
+    pieces: list[Piece]
+    readings: Readings
+    settled: tuple[str, str] | None
+    blotted: bool
+
+
+def second_look(document: Document, proofs: Proofs, rules: Rules, known: Known) -> list[Place]:
+    text = Text(document.text, rules)
+    looks = [_look(pieces, proofs, text, document) for pieces in find_suspects(document, proofs, text)]
+    confirmed = {
+        code for look in looks if look.settled for code in codes_in(look.settled[0])
+    } - text.grammar.not_codes
+    listed = {code for codes in known.values() for code in codes}
+    places = []
+    for pieces, readings, settled, blotted in looks:
+        elsewhere = document.text[: pieces[0].start] + document.text[pieces[-1].end :]
+        settled = (
+            readings.by_notice(set(), listed)
+            or settled
+            or readings.by_notice(confirmed, listed)
+            or readings.by_repeat(elsewhere)
+        )
+        chosen, reason = settled or ([*readings.distinct(), readings.tesseract[0]][0], None)
+        chosen = _SPECKED_POINT.sub(r"\1 \2.\3", _spelt(readings.tesseract[0], chosen))
+        places.append(Place(pieces, chosen, reason, readings.distinct(), blotted))
+    return places
+
+
+def _look(pieces: list[Piece], proofs: Proofs, text: Text, document: Document) -> _Look:
+    """Reads a place again, and again only while its readings differ."""
+    page, boxes = pieces[0].page, [piece.box for piece in pieces]
+    first, shapes = document.text[pieces[0].start : pieces[-1].end], proofs.shapes(page, boxes)
+
+    def second(attempt: int) -> Reading:
+        return Reading.of(with_shapes(proofs.second_reading(page, boxes, attempt), shapes, first))
+
+    readings = Readings([first], [second(0)])
+    settled = readings.by_recognisers(text.grammar)
+    # Both recognisers will name some digit for a blot, and often the same one. Only a check digit helps.
+    blotted = (
+        any(shape.blotted for shape in shapes)
+        and bool(re.search(r"\d", first))
+        and not (settled and "ISIN" in settled[1])
+    )
+    if blotted or not settled:
+        readings.second += [second(1), second(2)]
+        settled = readings.by_recognisers(text.grammar)
+    if blotted or not settled:
+        readings.tesseract += proofs.tesseract_again(page, boxes)
+        settled = readings.by_recognisers(text.grammar)
+    return _Look(pieces, readings, None if blotted else settled, blotted)
+
+
+def _spelt(first: str, chosen: str) -> str:
+    """Tesseract knows accents and German better; the second recogniser knows capitals and brackets."""
+    same_words = key(first) == key(chosen) and not codes_in(chosen) and not any(map(str.isdigit, chosen))
+    return first if same_words else chosen.replace("É", "E") if "É" not in first else chosen
+
+
+def rewritten(document: Document, places: list[Place]) -> Proof:
+    """The document with each place's chosen text, and where its repairs and open questions now stand."""
+    by_start = {place.pieces[0].start: place for place in places}
+    parts: list[str] = []
+    pieces, repairs, still_open = [], [], []
+    done = shift = 0
+    for piece in document.pieces:
+        place = by_start.get(piece.start)
+        if piece.start < done:
+            continue
+        if place is None:
+            pieces.append(piece._replace(start=piece.start + shift, end=piece.end + shift))
+            continue
+        old = document.text[piece.start : place.pieces[-1].end]
+        span = Span(piece.start + shift, piece.start + shift + len(place.text))
+        parts += (document.text[done : piece.start], place.text)
+        pieces.append(Piece(*span, piece.page, enclosing(piece.box, place.pieces[-1].box)))
+        done, shift = place.pieces[-1].end, shift + len(place.text) - len(old)
+        if place.reason is None:
+            still_open.append((span, place))
+        elif key(old) != key(place.text):
+            repairs.append((span, f"Tesseract's '{old}' read as '{place.text}': {place.reason}"))
+    text = "".join(parts) + document.text[done:]
+    return Proof(replace(document, text=text, pieces=pieces, proofs=None), repairs, still_open)

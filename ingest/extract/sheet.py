@@ -1,0 +1,152 @@
+"""The header of a "Corporate Action Information" sheet, however its table was flattened."""
+
+import re
+from dataclasses import dataclass
+from typing import get_args
+
+from ingest.extract.codes import Code, code_list, find_codes
+from ingest.extract.draft import Draft
+from ingest.extract.lexicon import Cue
+from ingest.extract.text import Placed, Span, Text
+from ingest.model.notice import ProductType
+from ingest.read.document import Document
+
+_PRODUCT_ROWS = frozenset(get_args(ProductType))
+_TELLING = frozenset({"title", "issue_date", "effective_date", "rules", *_PRODUCT_ROWS})
+_MAX_HEADER_LENGTH = 1500
+_MAX_ROW_LENGTH = 450
+_NOISE = re.compile(r"[\W_]+|\b(?:and|und)\b")
+
+
+@dataclass(frozen=True)
+class Sheet:
+    cells: dict[str, Span]
+    products: list[tuple[Code, str]]
+    end: int
+
+
+def read_sheet(text: Text, document: Document, draft: Draft) -> Sheet | None:
+    labels = _labels(text)
+    if (
+        len(_TELLING & labels.keys()) < 3
+        or not (_TELLING - _PRODUCT_ROWS) & labels.keys()
+        or not {"company", "isin", "action"} & labels.keys()
+    ):
+        return None
+    first_row = min((cue.start for tag, cue in labels.items() if tag in _PRODUCT_ROWS), default=None)
+    fixed = sorted(cue for tag, cue in labels.items() if tag not in _PRODUCT_ROWS)
+    rows = _product_rows(text, first_row) if first_row is not None else []
+    ordered = sorted(fixed + rows)
+    last = ordered[-1]
+    trailing = code_list(text, last.end + (text.body[last.end : last.end + 1] == ":"), len(text.body))
+    end = (
+        trailing[-1].end
+        if trailing and last in rows
+        else last.end
+        if last in rows
+        else text.line(last.end + 2).end
+    )
+    if last in rows and text.line(end).end - end < 25:
+        end = text.line(end).end
+    limits = [cue.start for cue in ordered[1:]] + [end]
+    cells = {cue.tag: _stripped(text, cue.end, limit) for cue, limit in zip(ordered, limits, strict=True)}
+    products = []
+    for cue, limit in zip(ordered, limits, strict=True):
+        text.end_sentence_at(cue.start)
+        if cue in rows:
+            below = next((row for row in rows if row.start == limit), None)
+            codes = find_codes(text, cue.start, limit)
+            products += [(code, _nearer(document, code, cue, below).tag) for code in codes]
+            _flag_leftover(text, draft, cue, codes, limit)
+    text.end_sentence_at(end)
+    _flag_unknown_row(text, draft, end)
+    return Sheet(cells, products, end)
+
+
+def _labels(text: Text) -> dict[str, Cue]:
+    """The first capitalised use of each label, as long as the labels follow one another closely."""
+    labels: dict[str, Cue] = {}
+    first = next((cue for cue in text.cues("label") if cue.tag in _TELLING), None)
+    if first is None:
+        return labels
+    reached = first.start
+    for cue in text.cues("label", max(0, first.start - _MAX_ROW_LENGTH), first.start + _MAX_HEADER_LENGTH):
+        if cue.start - reached > _MAX_ROW_LENGTH:
+            break
+        at_line_start = not text.body[text.line(cue.start).start : cue.start].strip(" \t|[_-")
+        if cue.tag == "empty" or not (
+            text.body[cue.start].isupper() or (at_line_start and cue.tag in _TELLING | {"isin"})
+        ):
+            continue
+        after_table = _PRODUCT_ROWS & labels.keys() and cue.tag not in _TELLING
+        if cue.tag in labels and cue.tag in ("action", "isin") and at_line_start and not after_table:
+            earlier = labels[cue.tag]
+            if text.line(earlier.start).start != earlier.start or (
+                cue.tag == "action" and "company" not in labels
+            ):
+                labels[cue.tag] = cue  # the first was part of a value or of the page's title
+        elif cue.tag not in labels and not after_table:
+            labels[cue.tag] = cue
+        reached = cue.end
+    return labels
+
+
+def _product_rows(text: Text, start: int) -> list[Cue]:
+    """The product labels, read without the codes, since a wrapped label has its value in its middle."""
+    start = max(0, text.body.rfind("\n", 0, max(0, text.line(start).start - 1)), start - 120)
+    end = min(len(text.body), start + 2 * _MAX_ROW_LENGTH)
+    codes = find_codes(text, start, end)
+    stretch = re.sub("[\t,]", " ", text.without(codes, start, end))
+    rows: list[Cue] = []
+    for cue in text.lexicon.scan(stretch).get("label", ()):
+        if cue.tag in _PRODUCT_ROWS:
+            if rows and len(stretch[rows[-1].end - start : cue.start].split()) > 6:
+                break
+            rows.append(Cue(cue.start + start, cue.end + start, cue.tag))
+    return rows
+
+
+def _nearer(document: Document, code: Code, own: Cue, below: Cue | None) -> Cue:
+    """A label that is centred in its row stands lower than the first line of a long list of codes."""
+    places = [document.locate(item.start, item.end) for item in (code, own, below) if item]
+    if below is None or code.start < own.end or not all(places):
+        return own
+    at, upper, lower = ((place[1][1] + place[1][3]) / 2 + place[0] for place in places if place)
+    return below if abs(lower - at) < 0.7 * abs(at - upper) else own
+
+
+def _stripped(text: Text, start: int, end: int) -> Span:
+    cell = text.body[start:end]
+    return Span(
+        start + len(cell) - len(cell.lstrip(" \t\n:|")), max(start, start + len(cell.rstrip(" \t\n|")))
+    )
+
+
+def _flag_leftover(text: Text, draft: Draft, row: Cue, codes: list[Code], end: int) -> None:
+    known: list[Placed] = [
+        *(code for code in codes if code.end > row.end),
+        *text.tagged("label.empty", row.end, end),
+    ]
+    if leftover := _NOISE.sub(" ", text.without(known, row.end, end)).split():
+        draft.doubt(
+            "product_code",
+            "products",
+            f"'{' '.join(leftover)[:60]}' in the row '{text.quote(row)}' is not a product code",
+        )
+
+
+def _flag_unknown_row(text: Text, draft: Draft, end: int) -> None:
+    """A short line without a full stop below the table is a row whose label or code was not read."""
+    line = re.compile(r"\s*\n([^\n.]{1,70})\n").match(text.body, end)
+    if line and re.search(
+        r"(?:^|\t)[A-Z0-9]\w{1,4}(?:[,/ ]+[A-Z0-9]{3,4})*$|\s[A-Z0-9]{4}$", line[1].strip()
+    ):
+        last_word = line[1].split()[-1]
+        if (
+            last_word not in text.grammar.not_codes
+            and not last_word[1:].islower()
+            and (len(line[1]) < 45 or "\t" in line[1])
+        ):
+            draft.doubt(
+                "product_code", "products", f"the table row '{' '.join(line[1].split())}' was not understood"
+            )
