@@ -1,0 +1,75 @@
+"""A series table with the engine's figures beside each row, streamed so that its size does not matter."""
+
+import json
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from typing import IO, Any
+
+from ingest.engine.plan import Plan
+from ingest.engine.series import adjust_chain, adjust_series, in_order, series_type
+from ingest.engine.summary import summarise
+from ingest.model.adjustment import ActionSummary, Adjustment
+from ingest.model.series import OPTION_TYPES, Outcome, Series
+from ingest.tables.series import SeriesTable
+from ingest.tables.write import Block, cell_text
+
+
+class AdjustedTable:
+    def __init__(self, plans: Sequence[Plan], table: SeriesTable | None) -> None:
+        self.plans = in_order(plans)
+        self.table = table
+        self.idle = table.idle if table else frozenset()
+        given = table.columns if table else []
+        optional = {
+            "position_equalization": "position" in given and any(plan.whole_share_lots for plan in plans),
+            "variation_margin": "ex_day_price" in given,
+            "delivered_shares": any(plan.market.share_price for plan in plans),
+            "fraction_cash": any(plan.market.share_price for plan in plans),
+        }
+        self._figures = [place for place, name in enumerate(Outcome._fields) if optional.get(name, True)]
+        self.columns = [*given, *(Outcome._fields[place] for place in self._figures)]
+
+    def series(self) -> Iterator[Series]:
+        for chunk in self.table.chunks() if self.table else ():
+            yield from chunk.series
+
+    def blocks(self) -> Iterator[Block]:
+        plans, idle = self.plans, self.idle
+        for chunk in self.table.chunks() if self.table else ():
+            if len(plans) == 1:
+                outcomes = [adjust_series(series, plans[0], idle) for series in chunk.series]
+            else:
+                outcomes = [adjust_chain(series, plans, idle) for series in chunk.series]
+            figures = list(zip(*outcomes, strict=True))
+            yield [*chunk.cells, *(figures[place] for place in self._figures)]
+
+    def rows(self) -> Iterator[dict[str, Any]]:
+        for block in self.blocks():
+            for row in zip(*block, strict=True):
+                yield dict(zip(self.columns, row, strict=True))
+
+    def summaries(self) -> tuple[ActionSummary, ...]:
+        held = self.table.products if self.table else None
+        return tuple(summarise(plan, self.idle, self._basket_size(plan), held) for plan in self.plans)
+
+    def _basket_size(self, plan: Plan) -> Decimal | None:
+        """The size for which a basket's delivery is shown: that of the first series on it."""
+        if not plan.market.basket and plan.factor.method != "basket":
+            return None
+        wanted = OPTION_TYPES if plan.factor.method == "basket" else {"basket_option"}
+        on_basket = (
+            s for s in self.series() if s.product in plan.products and series_type(s, plan) in wanted
+        )
+        return next((series.contract_size for series in on_basket), None)
+
+    def collect(self) -> Adjustment:
+        return Adjustment(actions=self.summaries(), series=tuple(self.rows()))
+
+    def write_json(self, out: IO[str]) -> None:
+        head = Adjustment(actions=self.summaries(), series=())
+        r_factor = cell_text(head.r_factor) or None
+        actions = [action.model_dump(mode="json") for action in head.actions]
+        out.write(f'{{"r_factor": {json.dumps(r_factor)}, "actions": {json.dumps(actions)}, "series": [')
+        for number, row in enumerate(self.rows()):
+            out.write(("," if number else "") + "\n" + json.dumps(row, default=cell_text))
+        out.write("]}\n")

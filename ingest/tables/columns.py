@@ -1,0 +1,123 @@
+"""Parses a sheet column by column, in chunks, and names the row and column of a bad cell."""
+
+import csv
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from decimal import Decimal
+from itertools import islice
+from typing import Any, TypeVar
+
+from ingest.model.errors import IngestError
+from ingest.tables import cells
+from ingest.tables.sheet import NumberCell, Sheet, column_key
+
+CHUNK_ROWS = 500
+_MEMO_SIZE = 100_000
+
+Key = TypeVar("Key")
+Value = TypeVar("Value")
+
+
+class Memo(dict[Key, Value]):
+    """A function's results by argument. Columns repeat their values, and a dict look-up is fast."""
+
+    def __init__(self, function: Callable[[Key], Value]) -> None:
+        self.function = function
+
+    def __missing__(self, key: Key) -> Value:
+        if len(self) > _MEMO_SIZE:
+            self.clear()
+        value = self[key] = self.function(key)
+        return value
+
+
+class Columns:
+    """A sheet whose known columns (`places`, by their canonical names) are parsed."""
+
+    def __init__(self, sheet: Sheet, aliases: Mapping[str, str], numeric: Sequence[str]) -> None:
+        self.sheet = sheet
+        self.places: dict[str, int] = {}
+        for place, heading in enumerate(sheet.header):
+            name = aliases.get(column_key(heading))
+            if name in self.places:
+                first = sheet.header[self.places[name]]
+                raise IngestError(
+                    f"{sheet.name}: the columns '{first}' and '{heading}' are both {name}; keep one"
+                )
+            if name:
+                self.places[name] = place
+        self._numeric = [self.places[name] for name in numeric if name in self.places]
+        self._marks: set[str] = set()
+
+    def chunks(self) -> Iterator[list[tuple[str, ...]]]:
+        """The filled rows, some hundreds at a time, turned into columns."""
+        rows, width = self.sheet.rows(), len(self.sheet.header)
+        first_heading = self.sheet.header[0]
+        try:
+            while chunk := list(islice(rows, CHUNK_ROWS)):
+                filled = [
+                    row if len(row) == width and row[0] > "$" and row[0] != first_heading else self._tidy(row)
+                    for row in chunk
+                ]
+                if columns := list(zip(*filter(None, filled), strict=True)):
+                    yield columns if self.sheet.delimiter else self._mark_number_cells(columns)
+        except csv.Error as error:
+            raise IngestError(f"{self.sheet.name}: {error}; look for a quote that is never closed") from error
+
+    def _tidy(self, row: list[str]) -> list[str] | None:
+        """Drops blank rows, comments and repeated headers; evens out the rest."""
+        header = self.sheet.header
+        stripped = [cell.strip() for cell in row]
+        filled = [cell for cell in stripped if cell]
+        if not filled or stripped == header or (stripped[0].startswith("#") and not any(stripped[2:])):
+            return None
+        if any(stripped[len(header) :]):
+            number = next(
+                n for n, other in enumerate(self.sheet.rows(), self.sheet.header_row + 1) if other == row
+            )
+            raise IngestError(
+                f"{self.sheet.name}: row {number} has more cells than the header; "
+                "put a number with a decimal comma in quotes"
+            )
+        return (row + [""] * len(header))[: len(header)]
+
+    def _mark_number_cells(self, columns: list[tuple[str, ...]]) -> list[tuple[str, ...]]:
+        for place in self._numeric:
+            columns[place] = tuple(
+                f"{cell}e0" if isinstance(cell, NumberCell) and "e" not in cell else cell
+                for cell in columns[place]
+            )
+        return columns
+
+    def learn_decimal_mark(self, columns: list[tuple[str, ...]]) -> None:
+        for place in self._numeric:
+            joined = "".join(columns[place])
+            if any(mark in joined for mark in {",", "."} - self._marks):
+                self._marks |= cells.decimal_marks(set(columns[place]))
+
+    def number(self, cell: str) -> Decimal:
+        if len(self._marks) == 1:
+            return cells.number(cell, min(self._marks))
+        # A file that separates its cells with commas does not group digits with points.
+        by_delimiter = not self._marks and self.sheet.delimiter == "," and "," not in cell
+        return cells.number(cell, "." if by_delimiter else None)
+
+    def parser(self, name: str, parse: Callable[[str], Any], required: bool = False) -> Memo[str, Any]:
+        def parse_cell(cell: str) -> Any:
+            try:
+                if cell.strip().lower() not in cells.EMPTY:
+                    return parse(cell)
+                if required:
+                    raise ValueError("is empty; fill it in or delete the row")
+            except ValueError as error:
+                raise IngestError(f"{self.sheet.name}: {self._locate(name, cell)} {error}") from None
+            return None
+
+        return Memo(parse_cell)
+
+    def _locate(self, name: str, cell: str) -> str:
+        place = self.places[name]
+        for number, row in enumerate(self.sheet.rows(), self.sheet.header_row + 1):
+            tidy = self._tidy(row)
+            if tidy and cell in (tidy[place], f"{tidy[place]}e0"):
+                return f"row {number}, column {self.sheet.header[place]}: {tidy[place][:40]!r}"
+        return f"column {self.sheet.header[place]}: {cell[:40]!r}"

@@ -1,0 +1,227 @@
+"""Series and position files: our own columns, Eurex's two formats and Interactive Brokers' Flex."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from decimal import Decimal
+from functools import partial
+from itertools import repeat
+from typing import Any, NamedTuple
+
+from ingest.engine.series import without_open_interest
+from ingest.model.base import plain
+from ingest.model.errors import IngestError
+from ingest.model.series import SERIES_TYPES, Outcome, Series
+from ingest.tables import cells
+from ingest.tables.columns import Columns, Memo
+from ingest.tables.sheet import Sheet, column_key, find_sheet
+
+_OTHER_NAMES = {
+    "product": ("Product ID", "Product code", "Produkt", "Symbol"),
+    "contract_size": ("Multiplier", "Kontraktgröße", "Kontraktgroesse"),
+    "expiry": ("Contract Date", "ExpirationDate", "Verfall"),
+    "call_put": ("Call Put Flag", "Put/Call"),
+    "strike": ("Exercise Price", "Strike price", "Basispreis"),
+    "version": ("Version Number", "Versionsnummer"),
+    "settlement_price": ("PreviousDaySettlementPrice", "MarkPrice", "Abrechnungspreis"),
+    "position": ("Net LS Balance", "Quantity"),
+    "as_of": ("ReportDate",),
+}
+ALIASES = {
+    column_key(other): name
+    for name in (*Series._fields, "expiry")
+    for other in (name, *_OTHER_NAMES.get(name, ()))
+}
+_NUMERIC = (
+    "contract_size",
+    "strike",
+    "settlement_price",
+    "open_interest",
+    "position",
+    "ex_day_price",
+    "version",
+)
+_CALL_PUT = {"c": "C", "call": "C", "p": "P", "put": "P", "f": None}
+_TYPES = {column_key(name): name for name in SERIES_TYPES} | {
+    "flexibleoption": "flex_option",
+    "futures": "future",
+}
+_CODE = re.compile(r"(?=\d*[A-Z])[A-Z0-9]{2,4}")
+# Zero or not is plain from the digits alone, before the file's decimal mark is known.
+_HAS_AMOUNT = Memo[str, bool](lambda cell: bool(re.search("[1-9]", cell)))
+_IS_ZERO = Memo[str, bool](lambda cell: "0" in cell and not _HAS_AMOUNT[cell])
+
+
+def is_header(row: Sequence[str]) -> bool:
+    names = {ALIASES.get(column_key(cell)) for cell in row}
+    return "product" in names and bool(names & {"contract_size", "strike", "version", "settlement_price"})
+
+
+class Chunk(NamedTuple):
+    """Some rows: the engine's view of them, and their cells by column, in the order of `columns`."""
+
+    series: list[Series]
+    cells: list[Sequence[Any]]
+
+
+class SeriesTable:
+    def __init__(self, sheet: Sheet) -> None:
+        self.name = sheet.name
+        self._source = source = Columns(sheet, ALIASES, _NUMERIC)
+        keys = [column_key(heading) for heading in sheet.header]
+        if taken := [
+            name for name in Outcome._fields if name.startswith("new_") and column_key(name) in keys
+        ]:
+            raise IngestError(
+                f"{sheet.name}: it has a column {taken[0]}, so it is already adjusted; "
+                "give the original series"
+            )
+        if "contract_size" not in source.places and "version" not in source.places:
+            raise IngestError(f"{sheet.name}: there is no contract_size column; add one")
+        self._from_broker = keys[source.places["product"]] == "symbol"
+        self._underlying = keys.index("underlyingsymbol") if "underlyingsymbol" in keys else None
+        self._day_first: bool | None = None
+        self._parsers = {
+            name: source.parser(name, parse, name == "product") for name, parse in self._ways().items()
+        }
+        self._unnamed = {place for place, heading in enumerate(sheet.header) if not heading}
+        self.products: set[str] = set()
+        self.idle = self._survey()
+        self._kept = [place for place in range(len(keys)) if place not in self._unnamed]
+        self.columns = self._column_names()
+
+    def _ways(self) -> dict[str, Callable[[str], Any]]:
+        number = self._source.number
+        ways: dict[str, Callable[[str], Any]] = {
+            "product": lambda cell: cell.strip().upper(),
+            "contract_size": partial(_bounded, number, above_zero=True),
+            "type": partial(_one_of, _TYPES),
+            "call_put": partial(_one_of, _CALL_PUT),
+            "strike": partial(_bounded, number),
+            "version": partial(_whole, number, 999),
+            "settlement_price": partial(_bounded, number),
+            "open_interest": partial(_bounded, number),
+            "position": number,
+            "strike_decimals": partial(_whole, number, 12),
+            "price_decimals": partial(_whole, number, 12),
+            "as_of": lambda cell: cells.day(cell, self._day_first),
+            "ex_day_price": partial(_bounded, number),
+        }
+        return {name: way for name, way in ways.items() if name in self._source.places}
+
+    def _survey(self) -> frozenset[str]:
+        """A first pass, for what only the whole file tells: its notation, and who has no open interest."""
+        places = self._source.places
+        days: set[str] = set()
+        holdings: set[tuple[str, bool, bool]] = set()
+        for columns in self._source.chunks():
+            self._source.learn_decimal_mark(columns)
+            self._unnamed = {place for place in self._unnamed if not any(columns[place])}
+            products = self._products(columns)
+            self.products.update(products)
+            if "as_of" in places:
+                days.update(columns[places["as_of"]])
+            if "open_interest" in places:
+                positions = columns[places["position"]] if "position" in places else repeat("")
+                unheld = map(_IS_ZERO.__getitem__, columns[places["open_interest"]])
+                holdings.update(zip(products, unheld, map(_HAS_AMOUNT.__getitem__, positions), strict=False))
+        self._day_first = cells.day_first(days)
+        return without_open_interest(holdings)
+
+    def _column_names(self) -> list[str]:
+        known = {place: name for name, place in self._source.places.items()}
+        if self._from_broker:
+            del known[self._source.places["product"]]
+        names = ["product"] if self._from_broker else []
+        for place in self._kept:
+            name = known.get(place) or self._source.sheet.header[place] or f"column_{place + 1}"
+            while name in names or name in Outcome._fields:
+                name = f"input_{name}"
+            names.append(name)
+        return names
+
+    def _products(self, columns: list[tuple[str, ...]]) -> list[str]:
+        places = self._source.places
+        symbols = list(map(self._parsers["product"].__getitem__, columns[places["product"]]))
+        if not self._from_broker:
+            return symbols
+        blank = ("",) * len(symbols)
+        underlyings = blank if self._underlying is None else columns[self._underlying]
+        expiries = columns[places["expiry"]] if "expiry" in places else ("unknown",) * len(symbols)
+        return list(map(_broker_product, symbols, underlyings, expiries))
+
+    def chunks(self) -> Iterator[Chunk]:
+        places = self._source.places
+        for columns in self._source.chunks():
+            parsed = {
+                name: list(map(p.__getitem__, columns[places[name]])) for name, p in self._parsers.items()
+            }
+            shown: list[Sequence[Any]] = list(columns)
+            for name, values in parsed.items():
+                shown[places[name]] = values
+            shown = [shown[place] for place in self._kept]
+            if self._from_broker:
+                parsed["product"] = self._products(columns)
+                shown.insert(0, parsed["product"])
+            fields = zip(*(parsed.get(name) or repeat(None) for name in Series._fields), strict=False)
+            yield Chunk(list(map(tuple.__new__, repeat(Series), fields)), shown)
+
+
+def _broker_product(symbol: str, underlying: str, expiry: str) -> str:
+    """The code inside a symbol such as "C SIX2 20230616 100 M". A row without expiry is the share itself."""
+    if not expiry.strip():
+        return f"{symbol} (share)"
+    return next(
+        (word for word in symbol.split() if _CODE.fullmatch(word)), underlying.strip().upper() or symbol
+    )
+
+
+def _bounded(number: Callable[[str], Decimal], cell: str, above_zero: bool = False) -> Decimal:
+    value = number(cell)
+    if value < 0 or (above_zero and not value):
+        raise ValueError("must be greater than zero" if above_zero else "must not be negative")
+    return value
+
+
+def _whole(number: Callable[[str], Decimal], most: int, cell: str) -> int:
+    value = number(cell)
+    if value != int(value) or not 0 <= value <= most:
+        raise ValueError(f"must be a whole number from 0 to {most}")
+    return int(value)
+
+
+def _one_of(choices: Mapping[str, str | None], cell: str) -> str | None:
+    if column_key(cell) not in choices:
+        raise ValueError(f"is not one of {', '.join(dict.fromkeys(filter(None, choices.values())))}")
+    return choices[column_key(cell)]
+
+
+def read_series(name: str, data: bytes) -> SeriesTable:
+    sheet = find_sheet(name, data, is_header)
+    if sheet is None:
+        cause = (
+            "no header row names the columns product and contract_size"
+            if data.strip()
+            else "the file is empty"
+        )
+        raise IngestError(f"{name}: {cause}; give a CSV or XLSX file with such a header")
+    return SeriesTable(sheet)
+
+
+def series_from_rows(rows: Iterable[Mapping[str, object]]) -> SeriesTable:
+    """A program's rows, held to the same rules as a file's."""
+    given = list(rows)
+    header = list(dict.fromkeys(key for row in given for key in row)) or ["product", "contract_size"]
+    if not is_header(header):
+        raise IngestError("series: the rows need the keys product and contract_size")
+    table = [[_cell(key, row.get(key)) for key in header] for row in given]
+    return SeriesTable(Sheet("series", header, 0, table.__iter__, ","))
+
+
+def _cell(key: str, value: object) -> str:
+    if isinstance(value, float) and column_key(key) in ALIASES:
+        raise IngestError(
+            f"series: {key} is the float {value}, which cannot hold money; give a string or Decimal"
+        )
+    if isinstance(value, Decimal):
+        return plain(value)
+    return "" if value is None else str(value)
