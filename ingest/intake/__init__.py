@@ -1,0 +1,1 @@
+"""The inbox and the backfill: files in, on one pool of workers, into one store."""

@@ -1,0 +1,99 @@
+"""Reads many files into the store. What is stored is known by its hash, so a second start resumes."""
+
+import time
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ingest.intake.examine import Job
+from ingest.intake.pool import Pool
+from ingest.intake.sources import Entry, entries, walk
+from ingest.model.errors import UsageError
+from ingest.store import documents, outbox, queries
+from ingest.store.documents import Examined
+from ingest.store.folder import Store
+from ingest.store.queries import Row
+
+# One commit serves many files, and a crash repeats at most this much work.
+_BATCH_FILES, _BATCH_BYTES, _BATCH_SECONDS = 100, 50_000_000, 2.0
+
+
+@dataclass
+class Tally:
+    """Files by status and cause, whether new or stored before."""
+
+    outcomes: Counter[tuple[str, str | None]] = field(default_factory=Counter)
+    known: int = 0
+    delivered: list[str] = field(default_factory=list)
+
+
+def find_entries(paths: Sequence[Path], store: Path) -> Iterator[Entry]:
+    for path in paths:
+        if not path.exists():
+            raise UsageError(f"{path}: no such file or folder; check the path")
+    return (
+        entry
+        for path in paths
+        for file in walk(path, frozenset({store.resolve()}))
+        for entry in entries(file)
+    )
+
+
+def take_in(
+    store: Store,
+    pool: Pool,
+    found: Iterable[Entry],
+    on_file: Callable[[str, Row, bool], None],
+    *,
+    retry: Callable[[Row], bool] = lambda stored: stored["cause"] == "no_ocr",
+    stopped: Callable[[], bool] = lambda: False,
+) -> Tally:
+    """Calls `on_file` with each file's name, its stored document and whether it is new, once it is safe.
+
+    `retry` says which stored documents are read again.
+    """
+    tally = Tally(delivered=outbox.deliver(store))
+    batch: list[tuple[Examined, bytes | None]] = []
+    # The names of the files with each hash that is being read.
+    under_way: dict[str, list[str]] = {}
+
+    def report(source: str, stored: Row, is_new: bool) -> None:
+        tally.outcomes[stored["status"], stored["cause"]] += 1
+        tally.known += not is_new
+        on_file(source, stored, is_new)
+
+    def jobs() -> Iterator[Job]:
+        for entry in found:
+            if stopped():
+                return
+            job = entry.job()
+            stored = queries.document(store, job.sha256)
+            if job.sha256 in under_way:
+                under_way[job.sha256].append(entry.source)
+            elif stored and not retry(stored):
+                report(entry.source, stored, False)
+            else:
+                under_way[job.sha256] = [entry.source]
+                if isinstance(job, Job):
+                    yield job
+                else:
+                    batch.append((job, None))
+
+    def commit() -> None:
+        tally.delivered += documents.add(store, batch) if batch else []
+        for item, _ in batch:
+            stored = queries.document(store, item.sha256) or {}
+            for number, source in enumerate(under_way.pop(item.sha256)):
+                report(source, stored, number == 0)
+        batch.clear()
+
+    since = time.monotonic()
+    for finished in pool.examine(jobs(), stopped):
+        batch += finished
+        is_full = len(batch) >= _BATCH_FILES or sum(len(data or b"") for _, data in batch) > _BATCH_BYTES
+        if is_full or time.monotonic() - since > _BATCH_SECONDS:
+            commit()
+            since = time.monotonic()
+    commit()
+    return tally

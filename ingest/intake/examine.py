@@ -1,0 +1,64 @@
+"""Finds out what a file is, a notice or series or prices, and reads it. Runs in a worker."""
+
+from pathlib import PurePath
+from typing import NamedTuple
+
+from ingest.extract.checks import CHECK_PREFIX
+from ingest.model.errors import IngestError
+from ingest.model.notice import unreadable
+from ingest.read.formats import is_image, is_pdf
+from ingest.reader import Reader
+from ingest.store.documents import Examined
+from ingest.tables import prices, series
+from ingest.tables.sheet import find_sheet
+
+# A table further down is part of a notice.
+_MAX_TITLE_ROWS = 10
+
+
+class Job(NamedTuple):
+    sha256: str
+    source: str
+    data: bytes
+
+
+def examine(reader: Reader, job: Job) -> Examined:
+    if not (is_pdf(job.data) or is_image(job.data)):
+        try:
+            if table := _as_table(job):
+                return table
+        except IngestError as error:
+            return failure(job, "bad_table", str(error).removeprefix(f"{PurePath(job.source).name}: "))
+    notice, _, kind, pages = reader.read(job.source, job.data)
+    worst = notice.findings[0] if notice.problems else None
+    return Examined(
+        job.sha256,
+        job.source,
+        "notice" if notice.is_notice else "failed",
+        notice.status,
+        kind,
+        pages,
+        cause=worst.code.removeprefix(CHECK_PREFIX) if worst else None,
+        message=worst.message if worst else None,
+        record=notice.model_dump_json(),
+    )
+
+
+def failure(job: Job, cause: str, message: str) -> Examined:
+    record = unreadable(job.source, cause, message).model_dump_json()
+    return Examined(
+        job.sha256, job.source, "failed", "unreadable", cause=cause, message=message, record=record
+    )
+
+
+def _as_table(job: Job) -> Examined | None:
+    sheet = find_sheet(
+        PurePath(job.source).name, job.data, lambda row: prices.is_header(row) or series.is_header(row)
+    )
+    if sheet is None or sheet.header_row > _MAX_TITLE_ROWS:
+        return None
+    kind = "csv" if sheet.delimiter else "xlsx"
+    if not series.is_header(sheet.header):
+        return Examined(job.sha256, job.source, "prices", "prices", kind, closes=prices.read_prices(sheet))
+    held = {(row.product, row.as_of) for chunk in series.SeriesTable(sheet).chunks() for row in chunk.series}
+    return Examined(job.sha256, job.source, "series", "series", kind, snapshots=list(held))

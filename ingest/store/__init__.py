@@ -1,0 +1,1 @@
+"""The store: a folder with a SQLite database, every original under its hash, and an outbox."""

@@ -1,0 +1,191 @@
+"""Keeps the actions in step with the documents. Everything here runs inside a transaction."""
+
+from collections.abc import Iterable, Mapping
+
+from ingest.engine.calendar import last_cum_day
+from ingest.extract.checks import checked
+from ingest.model.events import describe
+from ingest.model.notice import Notice, doubt
+from ingest.store import handover
+from ingest.store.decisions import corrected, decisions_on, is_rejected, with_verdicts
+from ingest.store.folder import Store, now
+from ingest.store.grouping import Group, Trace, group, trace_of
+from ingest.store.merging import Source, merge
+from ingest.store.queries import reading_of
+
+
+def file_trace(store: Store, sha256: str, notice: Notice | None) -> set[str]:
+    """Files a document for grouping, or takes it out. Returns the documents that it was linked with."""
+    db = store.db
+    row = db.execute("SELECT trace FROM documents WHERE sha256 = ?", (sha256,)).fetchone()
+    neighbours = set()
+    if row["trace"]:
+        neighbours = set(_family(store, [sha256], {}))
+        db.executemany(
+            "DELETE FROM links WHERE key = ? AND sha256 = ?",
+            [(key, sha256) for key in Trace.model_validate_json(row["trace"]).keys],
+        )
+    trace = notice and trace_of(
+        sha256, corrected(notice, decisions_on(store, [sha256]), store.rules), store.rules
+    )
+    db.execute("UPDATE documents SET trace = ? WHERE sha256 = ?", (trace and trace.model_dump_json(), sha256))
+    db.executemany(
+        "INSERT OR IGNORE INTO links VALUES (?, ?)", [(key, sha256) for key in trace.keys] if trace else []
+    )
+    return neighbours
+
+
+def regroup(store: Store, changed: Iterable[str], at_hand: Mapping[str, Notice]) -> set[str]:
+    """Groups these documents and their relatives anew. Returns the actions that changed."""
+    changed = set(changed)
+    homes: dict[str, str | None] = {}
+    traces = _family(store, changed, homes)
+    groups = group(traces.values())
+    before: dict[str, set[str]] = {}
+    for sha256, action in homes.items():
+        if action:
+            before.setdefault(action, set()).add(sha256)
+    after = {own.id: {member.sha256 for member in own.members} for own in groups}
+    store.db.executemany(
+        "UPDATE documents SET action = NULL WHERE sha256 = ?",
+        [(sha256,) for sha256 in homes.keys() - traces.keys()],
+    )
+    touched = set()
+    for old in before.keys() - after.keys():
+        touched |= _retire(
+            store, old, next((new for new, members in after.items() if members & before[old]), None)
+        )
+    # An unclear document casts doubt on actions that it is no member of, so its whole family is looked at.
+    look_at_all = any(trace.revises for trace in traces.values())
+    for own in groups:
+        if (look_at_all or after[own.id] != before.get(own.id) or after[own.id] & changed) and _save(
+            store, own, at_hand
+        ):
+            touched.add(own.id)
+    return touched
+
+
+def _family(store: Store, start: Iterable[str], homes: dict[str, str | None]) -> dict[str, Trace]:
+    """The documents that can be reached by ISIN, code or name. `homes` gets each one's present action."""
+    traces: dict[str, Trace] = {}
+    waiting, asked = list(start), set()
+    while waiting:
+        sha256 = waiting.pop()
+        if sha256 in homes:
+            continue
+        row = store.db.execute("SELECT trace, action FROM documents WHERE sha256 = ?", (sha256,)).fetchone()
+        homes[sha256] = row["action"]
+        if row["trace"]:
+            traces[sha256] = trace = Trace.model_validate_json(row["trace"])
+            keys = [key for key in trace.wanted_keys if key not in asked]
+            asked.update(keys)
+            waiting += [
+                link[0]
+                for link in store.db.execute(
+                    f"SELECT sha256 FROM links WHERE key IN ({','.join('?' * len(keys))})", keys
+                )
+            ]
+    return traces
+
+
+def _save(store: Store, own: Group, at_hand: Mapping[str, Notice]) -> bool:
+    documents = sorted(member.sha256 for member in own.members)
+    notice, rejected = _record(store, own, at_hand)
+    record, db, action = notice.model_dump_json(), store.db, own.id
+    current = db.execute(
+        "SELECT record, documents, state, "
+        "products FROM actions JOIN revisions ON revisions.id = revision WHERE actions.id = ?",
+        (action,),
+    ).fetchone()
+    if current and (current["record"], current["documents"], current["state"] == "rejected") == (
+        record,
+        " ".join(documents),
+        rejected,
+    ):
+        return False
+    revision = db.execute(
+        "INSERT INTO revisions VALUES (NULL, ?, ?, ?, ?)", (action, now(), " ".join(documents), record)
+    ).lastrowid
+    codes = [product.code for product in notice.products]
+    days = (
+        notice.effective_date or notice.page_date or notice.issue_date,
+        notice.effective_date,
+        last_cum_day(notice, store.rules.conventions.calendar),
+    )
+    events = "; ".join(map(describe, notice.events))
+    db.execute(
+        "INSERT OR REPLACE INTO actions VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, '')",
+        (
+            action,
+            revision,
+            notice.isin,
+            notice.company,
+            *(day and day.isoformat() for day in days),
+            events,
+            " ".join(codes),
+            notice.status,
+            "rejected" if rejected else "waiting",
+        ),
+    )
+    if current:
+        _forget_products(store, action, current["products"])
+    db.executemany("INSERT OR IGNORE INTO action_products VALUES (?, ?)", [(code, action) for code in codes])
+    db.executemany(
+        "UPDATE documents SET action = ? WHERE sha256 = ?", [(action, sha256) for sha256 in documents]
+    )
+    return True
+
+
+def _record(store: Store, own: Group, at_hand: Mapping[str, Notice]) -> tuple[Notice, bool]:
+    """The action's record, and whether all of its documents were rejected."""
+    decided = {member.sha256: decisions_on(store, [member.sha256]) for member in own.members}
+    standing = [sha256 for sha256, decisions in decided.items() if not is_rejected(decisions)]
+    sources = [
+        Source(
+            sha256, corrected(at_hand.get(sha256) or reading_of(store, sha256), decided[sha256], store.rules)
+        )
+        for sha256 in standing or decided
+    ]
+    notice = merge(sources)
+    doubts = [
+        doubt(
+            "unclear_action",
+            None,
+            f"the document {trace.sha256[:12]} fits more than one action; give it its ISIN and ex-date",
+        )
+        for trace in own.unclear
+        if not is_rejected(decisions_on(store, [trace.sha256]))
+    ]
+    if doubts or len(sources) > 1:
+        notice = checked(notice.model_copy(update={"findings": (*notice.findings, *doubts)}), store.rules)
+    decisions = [decision for source in sources for decision in decided[source.sha256]]
+    return with_verdicts(notice, decisions) if decisions else notice, not standing
+
+
+def _retire(store: Store, old: str, heir: str | None) -> set[str]:
+    """An action whose documents went elsewhere lives on under the heir's id, with its history."""
+    db = store.db
+    if heir is None and handover.current_versions(store, old):
+        # Its output is out there, so the action stays, and a person must look.
+        detail = "its document no longer reads as this action, but adjusted series were handed over"
+        db.execute(
+            "UPDATE actions SET state = 'needs_review', status = 'needs_review', detail = ? WHERE id = ?",
+            (detail, old),
+        )
+        return set()
+    row = db.execute("SELECT products FROM actions WHERE id = ?", (old,)).fetchone()
+    _forget_products(store, old, row["products"])
+    db.execute("DELETE FROM actions WHERE id = ?", (old,))
+    if heir is None:
+        return set()
+    for table in ("revisions", "handovers", "messages", "aliases"):
+        db.execute(f"UPDATE {table} SET action = ? WHERE action = ?", (heir, old))
+    db.execute("INSERT OR REPLACE INTO aliases VALUES (?, ?)", (old, heir))
+    return {heir}
+
+
+def _forget_products(store: Store, action: str, codes: str) -> None:
+    store.db.executemany(
+        "DELETE FROM action_products WHERE product = ? AND action = ?",
+        [(code, action) for code in codes.split()],
+    )

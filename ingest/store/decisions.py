@@ -1,0 +1,95 @@
+"""What people decided. A decision is tied to the documents that its action had, so it survives re-reading."""
+
+from collections.abc import Iterable
+from typing import Any, Literal
+
+from ingest.extract.checks import CHECK_PREFIX, checked
+from ingest.model.base import Frozen
+from ingest.model.fields import fields_of, shown
+from ingest.model.notice import Evidence, Finding, Notice
+from ingest.rules import Rules
+from ingest.store.folder import Store
+
+# Checks that a person may overrule. The others fail only for a wrong value, which must be corrected.
+_OVERRULABLE = frozenset({"date", "factor"})
+
+
+class Change(Frozen):
+    field: str
+    old: Any
+    new: Any
+
+
+class Decision(Frozen):
+    kind: Literal["correct", "approve", "confirm", "reject", "reopen"]
+    by: str
+    at: str
+    note: str = ""
+    changes: tuple[Change, ...] = ()
+    # The corrected parts of the record, whole, as they are laid over each document.
+    values: dict[str, Any] = {}  # noqa: RUF012 - pydantic copies defaults
+    # The problems that were approved. One that appears later is not covered.
+    problems: tuple[str, ...] = ()
+
+
+def can_approve(finding: Finding) -> bool:
+    return (
+        not finding.code.startswith(CHECK_PREFIX) or finding.code.removeprefix(CHECK_PREFIX) in _OVERRULABLE
+    )
+
+
+def decisions_on(store: Store, documents: Iterable[str]) -> list[Decision]:
+    query = (
+        "SELECT id, decisions.decision FROM decided JOIN decisions ON id = decided.decision WHERE sha256 = ?"
+    )
+    rows = {row[0]: row[1] for sha256 in documents for row in store.db.execute(query, (sha256,))}
+    return [Decision.model_validate_json(rows[number]) for number in sorted(rows)]
+
+
+def is_rejected(decisions: list[Decision]) -> bool:
+    verdicts = [decision.kind for decision in decisions if decision.kind in ("reject", "reopen")]
+    return verdicts[-1:] == ["reject"]
+
+
+def corrected(notice: Notice, decisions: Iterable[Decision], rules: Rules) -> Notice:
+    for decision in decisions:
+        if decision.kind == "correct":
+            notice = checked(_with_values(notice, decision), rules)
+    return notice
+
+
+def _with_values(notice: Notice, decision: Decision) -> Notice:
+    patched = Notice.model_validate(notice.model_dump() | decision.values)
+    before, after = fields_of(notice), fields_of(patched)
+    touched = {change.field for change in decision.changes}
+    changed = touched | {path for path in before.keys() | after.keys() if before.get(path) != after.get(path)}
+    evidence = {
+        path: item for path, item in notice.evidence.items() if path in touched or path not in changed
+    }
+    for change in decision.changes:
+        place = evidence.get(change.field) or Evidence(text="", rule="review")
+        evidence[change.field] = place.model_copy(
+            update={"repair": f"corrected by {decision.by} from {shown(change.old)}"}
+        )
+    findings = tuple(finding for finding in notice.findings if finding.field not in changed)
+    return patched.model_copy(update={"evidence": evidence, "findings": findings})
+
+
+def with_verdicts(notice: Notice, decisions: list[Decision]) -> Notice:
+    """The checked record of an action, with its approvals and its confirmation."""
+    approved = {problem: decision.by for decision in decisions for problem in decision.problems}
+    findings = [
+        finding.model_copy(
+            update={
+                "status": "note",
+                "message": f"approved by {approved[finding.message]}: {finding.message}",
+            }
+        )
+        if finding.message in approved
+        else finding
+        for finding in notice.findings
+    ]
+    confirmed = any(decision.kind == "confirm" for decision in decisions)
+    return notice.with_findings(findings).model_copy(
+        update={"conditional": notice.conditional and not confirmed}
+    )

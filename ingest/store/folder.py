@@ -1,0 +1,134 @@
+"""Opens a store, and writes to it so that a crash at any moment loses nothing."""
+
+import os
+import sqlite3
+import time
+import uuid
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Self
+
+from ingest.model.errors import IngestError, UsageError
+from ingest.rules import Rules
+from ingest.store.schema import MIGRATIONS
+
+FORMAT_VERSION = len(MIGRATIONS)
+DATABASE = "store.sqlite"
+_BUSY_SECONDS = 120
+
+
+class StoreWriteError(IngestError):
+    """The disk is full or gone. Nothing was half written, so the work can be tried again."""
+
+
+def now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")
+
+
+class Store:
+    def __init__(self, root: Path, rules: Rules, create: bool = False) -> None:
+        self.root, self.rules = root, rules
+        self.outbox, self.staging = root / "outbox", root / "staging"
+        if not create and not (root / DATABASE).is_file():
+            raise UsageError(
+                f"{root}: no store here; name one with --store, or fill one with watch or backfill"
+            )
+        try:
+            root.mkdir(parents=True, exist_ok=True)
+            self.db = sqlite3.connect(
+                root / DATABASE, timeout=_BUSY_SECONDS, isolation_level=None, check_same_thread=False
+            )
+            self.db.row_factory = sqlite3.Row
+            self._migrate()
+        except (OSError, sqlite3.Error) as error:
+            raise IngestError(
+                f"{root}: the store cannot be opened ({error}); check the folder, or restore a backup"
+            ) from error
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.db.close()
+
+    def _version(self) -> int:
+        version: int = self.db.execute("PRAGMA user_version").fetchone()[0]
+        if version > FORMAT_VERSION:
+            raise IngestError(
+                f"{self.root}: the store has format {version}, "
+                f"and this release reads up to {FORMAT_VERSION}; "
+                "upgrade eurex-ingest"
+            )
+        return version
+
+    def _migrate(self) -> None:
+        if self._version() < FORMAT_VERSION:
+            self._use_write_ahead_log()
+            with self.transaction():
+                for step in MIGRATIONS[self._version() :]:
+                    for statement in step.split(";"):
+                        self.db.execute(statement)
+                self.db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+                self.outbox.mkdir(exist_ok=True)
+        self.db.execute("PRAGMA synchronous = FULL")
+        self.db.execute("PRAGMA cache_size = -16000")
+
+    def _use_write_ahead_log(self) -> None:
+        """SQLite does not wait for a lock here, so two first openers must take turns."""
+        for attempts_left in reversed(range(50)):
+            try:
+                self.db.execute("PRAGMA journal_mode = WAL")
+                return
+            except sqlite3.OperationalError:
+                if not attempts_left:
+                    raise
+                time.sleep(0.1)
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        """All or nothing, and one writer at a time across processes."""
+        try:
+            self.db.execute("BEGIN IMMEDIATE")
+            yield
+            self.db.execute("COMMIT")
+        except (OSError, sqlite3.OperationalError) as error:
+            raise StoreWriteError(
+                f"{self.root}: the store cannot be written ({error}); check the disk's space"
+            ) from error
+        finally:
+            if self.db.in_transaction:
+                self.db.execute("ROLLBACK")
+
+    def original(self, sha256: str) -> Path:
+        return self.root / "originals" / sha256[:2] / sha256
+
+    def write_files(self, files: Mapping[Path, bytes]) -> None:
+        """Each file appears whole or not at all, and is on the disk when this returns."""
+        self.staging.mkdir(exist_ok=True)
+        partial = {path: self.staging / f"{uuid.uuid4().hex}.tmp" for path in files}
+        folders = {path.parent for path in files}
+        try:
+            for path, data in files.items():
+                partial[path].write_bytes(data)
+            for folder in folders:
+                folder.mkdir(parents=True, exist_ok=True)
+            for path in files:
+                _sync(partial[path])
+                partial[path].replace(path)
+                del partial[path]
+        finally:
+            for leftover in partial.values():
+                leftover.unlink(missing_ok=True)
+        if os.name == "posix":
+            for folder in folders:
+                _sync(folder)
+
+
+def _sync(path: Path) -> None:
+    handle = os.open(path, os.O_RDONLY if os.name == "posix" else os.O_RDWR)
+    try:
+        os.fsync(handle)
+    finally:
+        os.close(handle)

@@ -1,0 +1,180 @@
+"""Decides which documents tell of one action. The result does not depend on the order of arrival."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import date
+from fractions import Fraction
+from functools import cached_property
+
+from ingest.extract.codes import stems
+from ingest.extract.grammar import grammar
+from ingest.extract.names import name_key
+from ingest.model.base import Frozen
+from ingest.model.events import ADMINISTRATIVE, AnyEvent, family
+from ingest.model.notice import Notice
+from ingest.rules import Rules
+
+# Days between two ex-dates that are still one action: in any case, with the same terms, and in an update.
+_SAME_ANYWAY, _SAME_TERMS, _UPDATED = 10, 45, 400
+_LONG_RUNNING = frozenset({"takeover", "spin_off", "delisting"})
+
+
+class Trace(Frozen):
+    """The little of a record that grouping needs. A value in doubt is left out."""
+
+    sha256: str
+    isin: str | None
+    company: str
+    codes: tuple[str, ...]
+    kinds: tuple[str, ...]
+    terms: tuple[str, ...]
+    ex_date: date | None
+    day: date | None
+    is_result: bool
+    revises: bool
+    cancels: bool
+
+    @cached_property
+    def keys(self) -> list[str]:
+        """What it is filed under. Names and codes are marked by whether an ISIN came with them."""
+        mark = "+" if self.isin else "-"
+        return [*([self.isin] if self.isin else []), *(mark + name for name in self._names)]
+
+    @cached_property
+    def wanted_keys(self) -> list[str]:
+        """Two ISINs settle the matter, so names and codes count only where one side has none."""
+        marks = "-" if self.isin else "+-"
+        return [*([self.isin] if self.isin else []), *(mark + name for name in self._names for mark in marks)]
+
+    @property
+    def _names(self) -> list[str]:
+        return [*self.codes, *([self.company] if self.company else [])]
+
+
+def is_result(notice: Notice) -> bool:
+    """A factor alone may be printed in advance; prices and sizes come only after the last cum day."""
+    return bool(notice.result and (notice.result.close or notice.result.figures))
+
+
+def trace_of(sha256: str, notice: Notice, rules: Rules) -> Trace:
+    doubted = {finding.field for finding in notice.findings if finding.status == "needs_review"}
+    priced = [event for event in notice.events if event.kind not in ADMINISTRATIVE] or notice.events
+    return Trace(
+        sha256=sha256,
+        isin=None if "isin" in doubted else notice.isin,
+        company=name_key(notice.company or "", grammar(rules).legal_forms),
+        codes=tuple(sorted(product.code for product in notice.products)),
+        kinds=tuple(sorted({family(event.kind) for event in priced})),
+        terms=tuple(sorted(term for event in priced if (term := _main_term(event)))),
+        ex_date=None if "effective_date" in doubted else notice.effective_date,
+        day=notice.issue_date or notice.page_date,
+        is_result=is_result(notice),
+        revises=notice.update or notice.cancelled,
+        cancels=notice.cancelled,
+    )
+
+
+def _main_term(event: AnyEvent) -> str | None:
+    terms = dict(event)
+    for old, new in (("shares_before", "shares_after"), ("shares_held", "shares_received")):
+        if terms.get(old) and terms.get(new):
+            return f"{family(event.kind)} {Fraction(terms[new]) / Fraction(terms[old])}"
+    amount = terms.get("amount") or terms.get("cash")
+    return f"{family(event.kind)} {Fraction(amount)}" if amount else None
+
+
+@dataclass
+class Group:
+    members: list[Trace]
+    # Documents that may belong here or to another action.
+    unclear: list[Trace] = field(default_factory=list)
+
+    @property
+    def isin(self) -> str | None:
+        return next((member.isin for member in self.members if member.isin), None)
+
+    @property
+    def id(self) -> str:
+        """The ISIN and the first ex-date. Where one is missing, a piece of a hash keeps ids apart."""
+        first = self.members[0]
+        if self.isin and first.ex_date:
+            return f"{self.isin}-{first.ex_date}"
+        name = self.isin or next(iter(first.codes), None) or first.company[:12].upper()
+        safe = "".join(letter for letter in name if letter.isascii() and letter.isalnum()) or "NOTICE"
+        return f"{safe}-{first.ex_date or first.day or 'undated'}-{first.sha256[:6]}"
+
+
+def group(traces: Iterable[Trace]) -> list[Group]:
+    """Documents with an ex-date form the actions, oldest first; the others then find theirs."""
+    groups: list[Group] = []
+    order = sorted(
+        traces, key=lambda t: (t.ex_date is None, t.day is None, t.day or date.min, t.isin is None, t.sha256)
+    )
+    by_key: dict[str, list[Group]] = {}
+    for trace in order:
+        near = {id(other): other for key in trace.wanted_keys for other in by_key.get(key, ())}
+        ranked = [(rank, other) for other in near.values() if (rank := _rank(trace, other)) is not None]
+        best = min((rank for rank, _ in ranked), default=None)
+        fitting = [other for rank, other in ranked if rank == best]
+        if len(fitting) == 1 or (fitting and trace.ex_date and trace.isin):
+            home = fitting[0]
+            home.members.append(trace)
+        else:
+            groups.append(home := Group([trace], [trace] if fitting else []))
+            for other in fitting if trace.revises else ():
+                other.unclear.append(trace)
+        for key in trace.keys:
+            if not any(other is home for other in by_key.setdefault(key, [])):
+                by_key[key].append(home)
+    return groups
+
+
+def _rank(trace: Trace, other: Group) -> tuple[int, int] | None:
+    """How well a document fits an action; lower is better, and None is not at all."""
+    fits = [fit for member in other.members[:20] if (fit := _same_event(trace, member)) is not None]
+    if not fits:
+        return None
+    if trace.isin and other.isin:
+        return (min(fits), 0) if trace.isin == other.isin else None
+    codes = {code for member in other.members for code in member.codes}
+    if codes.intersection(trace.codes):
+        return min(fits), 1
+    # One company may have two classes of shares, each with products of its own.
+    same_stem = {stem for code in codes for stem in stems(code)} & {
+        stem for code in trace.codes for stem in stems(code)
+    }
+    return (min(fits), 2) if same_stem or not (codes and trace.codes) else None
+
+
+def _same_event(new: Trace, old: Trace) -> int | None:
+    if new.ex_date and new.ex_date == old.ex_date:
+        return 0
+    if new.kinds and old.kinds and not set(new.kinds) & set(old.kinds):
+        return None
+    same_terms = bool(set(new.terms) & set(old.terms))
+    if new.ex_date and old.ex_date:
+        apart = abs((new.ex_date - old.ex_date).days)
+        # A notice issued after the earlier ex-date announces another action.
+        in_time = not new.day or new.day <= min(new.ex_date, old.ex_date)
+        if apart <= _SAME_ANYWAY or (same_terms and in_time and apart <= _SAME_TERMS):
+            return 1
+        late = (new.day - old.ex_date).days if new.day else 0
+        return 2 + (not same_terms) if new.revises and apart <= _UPDATED and late <= _SAME_ANYWAY else None
+    anchor = old.ex_date or old.day
+    if not (new.day and anchor):
+        return 3 if same_terms or (set(new.kinds) & _LONG_RUNNING and not new.day) else None
+    after = (new.day - anchor).days
+    if (new.is_result and abs(after) <= _SAME_ANYWAY) or (
+        new.day == old.day and (same_terms or not new.terms)
+    ):
+        return 1
+    if set(new.kinds) & _LONG_RUNNING:
+        return 4 - same_terms if abs(after) <= _UPDATED else None
+    if new.is_result and (old.ex_date or old.is_result):
+        return 3 if same_terms and abs(after) <= _SAME_TERMS else None
+    in_reach = (
+        -_UPDATED <= after <= _SAME_ANYWAY if old.ex_date or old.is_result else abs(after) <= _UPDATED / 2
+    )
+    return (
+        4 - same_terms if in_reach and (same_terms or new.revises or not (new.terms and old.terms)) else None
+    )

@@ -1,0 +1,266 @@
+"""Makes one record of an action's documents: gaps are filled, later notices win, and rivals are flagged."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from fractions import Fraction
+from pathlib import PurePath
+from typing import Any, NamedTuple
+
+from ingest.engine.printed import spelt
+from ingest.extract.checks import CHECK_PREFIX
+from ingest.model.events import ADMINISTRATIVE, family, kind_label
+from ingest.model.notice import Evidence, Finding, Notice, doubt
+from ingest.store.grouping import is_result
+
+_MUST_AGREE = ("isin", "effective_date", "last_cum_day", "whole_share_lots", "formula")
+_MAY_DIFFER = ("source", "language", "company", "issue_date", "page_date")
+_RATIOS = (("shares_before", "shares_after"), ("shares_held", "shares_received"))
+_RESULT_VALUES = ("close", "currency", "other_close", "fx", "r_factor")
+_RESULT_LISTS = ("figures", "equalization", "unadjusted", "unread")
+
+Key = tuple[str, str, tuple[str, ...]]
+"""A fact: its part of the record, the event's family or the product's code, and its field or two."""
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    sha256: str
+    notice: Notice
+
+    @property
+    def day(self) -> date | None:
+        return self.notice.issue_date or self.notice.page_date
+
+    @property
+    def is_notice(self) -> bool:
+        """A result page repeats the terms; it changes them only if it says so."""
+        return not is_result(self.notice) or self.notice.update
+
+    def supersedes(self, other: "Source") -> bool:
+        return bool(self.is_notice and self.day and other.day and self.day > other.day)
+
+
+class Statement(NamedTuple):
+    source: Source
+    prefix: str
+    values: tuple[Any, ...]
+    doubted: bool
+
+    @property
+    def meaning(self) -> Any:
+        if len(self.values) == 2:
+            return Fraction(self.values[1]) / Fraction(self.values[0])
+        return spelt(self.values[0]) if isinstance(self.values[0], dict) else self.values[0]
+
+
+def merge(sources: Sequence[Source]) -> Notice:
+    """The merged record, with the findings of its sources that still stand. It is not yet checked."""
+    if len(sources) == 1:
+        return sources[0].notice
+    # Best first: a notice before a result page, the later before the earlier, the sound before the doubtful.
+    sources = sorted(
+        sources,
+        key=lambda s: (not s.is_notice, -(s.day or date.min).toordinal(), len(s.notice.problems), s.sha256),
+    )
+    statements: dict[Key, list[Statement]] = defaultdict(list)
+    for source in sources:
+        for key, statement in _statements(source, sources):
+            statements[key].append(statement)
+
+    record: dict[str, Any] = {}
+    parts: dict[str, dict[str, dict[str, Any]]] = {"events": {}, "products": {}, "result": {}}
+    evidence: dict[str, Evidence] = {}
+    findings: list[Finding] = []
+    moved: dict[tuple[str, str], str | None] = {}
+    for (part, name, fields), stated in statements.items():
+        target = parts[part].setdefault(name, {}) if part else record
+        prefix = (
+            "" if not part else "result." if part == "result" else f"{part}.{list(parts[part]).index(name)}."
+        )
+        current = [s for s in stated if not any(other.source.supersedes(s.source) for other in stated)]
+        sound = [s for s in current if not s.doubted] or current
+        chosen = sound[0]
+        target.update(zip(fields, chosen.values, strict=True))
+        evidence |= _evidence(chosen, fields, prefix)
+        for statement in stated:
+            for field in fields:
+                moved[statement.source.sha256, statement.prefix + field] = (
+                    prefix + field if statement in sound else None
+                )
+        rival = next((s for s in sound if s.meaning != chosen.meaning), None)
+        if (
+            rival
+            and fields[0] not in (*_MAY_DIFFER, "kind", "new_name")
+            and {rival.meaning, chosen.meaning} != {"option", "basket_option"}
+        ):
+            findings.append(_disagreement(prefix + fields[-1], chosen, rival))
+
+    results = [source.notice.result for source in sources if source.notice.result]
+    if results:
+        record["result"] = {
+            **parts["result"].get("", {}),
+            **{
+                name: tuple(dict.fromkeys(item for result in results for item in getattr(result, name)))
+                for name in _RESULT_LISTS
+            },
+            "product_factors": {
+                code: r for result in reversed(results) for code, r in result.product_factors.items()
+            },
+        }
+    sound_facts = {key for key, stated in statements.items() if not all(s.doubted for s in stated)}
+    findings += [*_carried_findings(sources, moved, sound_facts), *_differing_lists(sources)]
+    return Notice.model_validate(
+        record
+        | _flags(sources, findings)
+        | {"events": list(parts["events"].values()), "products": list(parts["products"].values())}
+        | {"evidence": evidence, "findings": findings}
+    )
+
+
+def _statements(source: Source, sources: Sequence[Source]) -> Iterator[tuple[Key, Statement]]:
+    notice = source.notice
+    doubted = {finding.field for finding in notice.findings if finding.status == "needs_review"}
+
+    def state(
+        part: str, name: str, prefix: str, item: Any, groups: Sequence[tuple[str, ...]]
+    ) -> Iterator[tuple[Key, Statement]]:
+        for fields in groups:
+            values = tuple(getattr(item, field) for field in fields)
+            if None not in values and not (fields == ("per_new_share",) and item.amount is None):
+                in_doubt = bool(doubted & {part or "-", *(prefix + field for field in fields)})
+                yield (part, name, fields), Statement(source, prefix, values, in_doubt)
+
+    yield from state("", "", "", notice, [(field,) for field in (*_MAY_DIFFER, *_MUST_AGREE)])
+    families = [family(event.kind) for event in notice.events]
+    for index, event in enumerate(notice.events):
+        names = list(type(event).model_fields)
+        pairs = [pair for pair in _RATIOS if pair[0] in names]
+        singles = [(name,) for name in names if not any(name in pair for pair in pairs)]
+        name = families[index] if families.index(families[index]) == index else f"{event.kind} {index}"
+        yield from state("events", name, f"events.{index}.", event, [*singles, *pairs])
+    replaced = any(
+        other.notice.status == "accepted" and other.supersedes(source) and not other.notice.update
+        for other in sources
+    )
+    for index, product in enumerate(notice.products):
+        unsure = doubted & {"products", f"products.{index}.code"} and _is_covered(source, sources)
+        if not (replaced or unsure):
+            yield from state(
+                "products",
+                product.code,
+                f"products.{index}.",
+                product,
+                [("code",), ("type",), ("standard_size",)],
+            )
+    if notice.result:
+        yield from state("result", "", "result.", notice.result, [(field,) for field in _RESULT_VALUES])
+
+
+def _is_covered(source: Source, sources: Sequence[Source]) -> bool:
+    """Whether a sound copy of this notice, or a later one, makes its doubts idle."""
+    is_plain = not (source.notice.result or source.notice.cancelled or source.notice.update)
+    return is_plain and any(
+        other.notice.status == "accepted" and not source.supersedes(other)
+        for other in sources
+        if other is not source
+    )
+
+
+def _evidence(chosen: Statement, fields: tuple[str, ...], prefix: str) -> dict[str, Evidence]:
+    return {
+        prefix + path.removeprefix(chosen.prefix): item.model_copy(update={"document": chosen.source.sha256})
+        for path, item in chosen.source.notice.evidence.items()
+        if any(f"{path}.".startswith(f"{chosen.prefix}{field}.") for field in fields)
+    }
+
+
+def _name(source: Source) -> str:
+    return PurePath(source.notice.source or source.sha256[:12]).name
+
+
+def _disagreement(path: str, a: Statement, b: Statement) -> Finding:
+    shown = [f"{s.values[1]} for {s.values[0]}" if len(s.values) == 2 else str(s.meaning) for s in (a, b)]
+    what = path.rpartition(".")[2].replace("_", " ")
+    return doubt(
+        "disagreement",
+        path,
+        f"the sources disagree on the {what}: {shown[0]} in {_name(a.source)}, "
+        f"{shown[1]} in {_name(b.source)}",
+        shown,
+    )
+
+
+def _carried_findings(
+    sources: Sequence[Source], moved: dict[tuple[str, str], str | None], sound_facts: set[Key]
+) -> Iterator[Finding]:
+    for source in sources:
+        for finding in source.notice.findings if not _is_covered(source, sources) else ():
+            path = moved.get((source.sha256, finding.field or ""), finding.field)
+            part, _, rest = (finding.field or "").partition(".")
+            index, _, term = rest.partition(".")
+            name = (
+                family(source.notice.events[int(index)].kind)
+                if part == "events" and index.isdigit() and int(index) < len(source.notice.events)
+                else ""
+            )
+            is_gap = (source.sha256, finding.field) not in moved
+            answered = (finding.field and path is None) or (
+                is_gap and ((part, name, (term,)) in sound_facts or ("", "", (part,)) in sound_facts)
+            )
+            if not finding.code.startswith(CHECK_PREFIX) and not answered:
+                yield finding.model_copy(update={"field": path})
+
+
+def _differing_lists(sources: Sequence[Source]) -> Iterator[Finding]:
+    """Complete notices each claim to list everything, so a difference is not a mere gap."""
+    complete = [
+        source for source in sources if source.notice.status == "accepted" and not is_result(source.notice)
+    ]
+    kinds = {
+        family(e.kind): e.kind
+        for source in sources
+        for e in source.notice.events
+        if e.kind not in ADMINISTRATIVE
+    }
+    for source in complete[:1]:
+        for name in sorted(kinds.keys() - {family(event.kind) for event in source.notice.events}):
+            yield doubt(
+                "disagreement",
+                "events",
+                f"another source has a {kind_label(kinds[name])}, but {_name(source)} has none",
+            )
+        for other in complete[1:]:
+            odd = {p.code for p in source.notice.products} ^ {p.code for p in other.notice.products}
+            if odd and not source.supersedes(other):
+                yield doubt(
+                    "disagreement",
+                    "products",
+                    f"only one of {_name(source)} and {_name(other)} lists {', '.join(sorted(odd))}",
+                    sorted(odd),
+                )
+
+
+def _flags(sources: Sequence[Source], findings: list[Finding]) -> dict[str, bool]:
+    cancellations = [source for source in sources if source.notice.cancelled]
+    for other in sources if cancellations else ():
+        goes_on = is_result(other.notice) or all(
+            other.supersedes(cancellation) for cancellation in cancellations
+        )
+        if goes_on and not other.notice.cancelled:
+            findings.append(
+                doubt(
+                    "disagreement",
+                    "cancelled",
+                    f"{_name(cancellations[0])} cancels the action, but {_name(other)} goes on with it",
+                )
+            )
+    complete = [source for source in sources if source.notice.events and not source.notice.update]
+    current = [source for source in sources if not any(other.supersedes(source) for other in complete)]
+    return {
+        "cancelled": bool(cancellations),
+        "conditional": any(s.notice.conditional for s in current)
+        and not any(is_result(s.notice) for s in sources),
+        "update": any(source.notice.update for source in sources),
+    }

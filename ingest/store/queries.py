@@ -1,0 +1,229 @@
+"""Questions to the store. Nothing here writes."""
+
+import sqlite3
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from ingest.model.errors import IngestError
+from ingest.model.fields import changes, shown
+from ingest.model.notice import Notice
+from ingest.store.decisions import decisions_on
+from ingest.store.folder import Store
+
+Row = dict[str, Any]
+STATES = ("needs_review", "incomplete", "waiting", "adjusted", "no_adjustment", "cancelled", "rejected")
+_PAST_TENSE = {
+    "correct": "corrected",
+    "approve": "approved",
+    "confirm": "confirmed",
+    "reject": "rejected",
+    "reopen": "reopened",
+}
+_DOCUMENT = "sha256, source, status, kind, format, pages, cause, message, received_at, action"
+
+
+@dataclass(frozen=True)
+class Filters:
+    """`status` is a record's status or an action's state. Dates bound the ex-date, else the page's."""
+
+    isin: str | None = None
+    product: str | None = None
+    status: str | None = None
+    since: date | None = None
+    until: date | None = None
+    search: str | None = None
+    id: str | None = None
+
+    def where(self) -> tuple[str, list[str]]:
+        words = (self.search or "").split()[:8]
+        conditions = [
+            ("actions.id = ?", self.id),
+            ("isin = ?", self.isin and self.isin.strip().upper()),
+            (
+                "actions.id IN (SELECT action FROM action_products WHERE product = ?)",
+                self.product and self.product.strip().upper(),
+            ),
+            ("state = ?" if self.status in STATES else "actions.status = ?", self.status),
+            ("day >= ?", self.since and self.since.isoformat()),
+            ("day <= ?", self.until and self.until.isoformat()),
+            *(
+                (
+                    "instr(lower(actions.id || ' ' || ifnull(company, "
+                    "'') || ' ' || products || ' ' || events), lower(?))",
+                    word,
+                )
+                for word in words
+            ),
+        ]
+        used = [(condition, value) for condition, value in conditions if value]
+        return " AND ".join(condition for condition, _ in used) or "1", [str(value) for _, value in used]
+
+
+def find_actions(
+    store: Store, filters: Filters, limit: int = -1, offset: int = 0, newest_first: bool = False
+) -> Iterator[Row]:
+    where, values = filters.where()
+    order = "day DESC, id DESC" if newest_first else "day, id"
+    for row in store.db.execute(
+        f"SELECT * FROM actions WHERE {where} ORDER BY {order} LIMIT ? OFFSET ?", (*values, limit, offset)
+    ):
+        yield _action(row)
+
+
+def count_actions(store: Store, filters: Filters) -> int:
+    where, values = filters.where()
+    return int(store.db.execute(f"SELECT count(*) FROM actions WHERE {where}", values).fetchone()[0])
+
+
+def count_states(store: Store) -> dict[str, int]:
+    return dict(store.db.execute("SELECT state, count(*) FROM actions GROUP BY state").fetchall())
+
+
+def _action(row: sqlite3.Row) -> Row:
+    return {**row, "products": row["products"].split()}
+
+
+def find_documents(store: Store, filters: Filters) -> Iterator[Row]:
+    """All documents, or those of the actions that the filters select; `status` is the document's own."""
+    where, values = Filters(
+        filters.isin, filters.product, None, filters.since, filters.until, filters.search
+    ).where()
+    of_actions = f"action IN (SELECT id FROM actions WHERE {where})" if values else "1"
+    query = (
+        f"SELECT {_DOCUMENT} FROM documents WHERE {of_actions} AND status = ifnull(?, status) ORDER BY rowid"
+    )
+    return map(dict, store.db.execute(query, (*values, filters.status)))
+
+
+def failed_documents(store: Store, limit: int, offset: int = 0) -> tuple[list[Row], int]:
+    failed = "FROM documents WHERE kind = 'failed'"
+    rows = store.db.execute(
+        f"SELECT {_DOCUMENT} {failed} ORDER BY received_at DESC LIMIT ? OFFSET ?", (limit, offset)
+    )
+    return list(map(dict, rows)), store.db.execute(f"SELECT count(*) {failed}").fetchone()[0]
+
+
+def document(store: Store, sha256: str) -> Row | None:
+    row = store.db.execute(f"SELECT {_DOCUMENT} FROM documents WHERE sha256 = ?", (sha256,)).fetchone()
+    return dict(row) if row else None
+
+
+def has_failed(stored: Row) -> bool:
+    return bool(stored["kind"] == "failed")
+
+
+def reading_of(store: Store, sha256: str) -> Notice:
+    row = store.db.execute(
+        "SELECT record FROM documents JOIN readings ON readings.id = reading WHERE documents.sha256 = ?",
+        (sha256,),
+    ).fetchone()
+    return Notice.model_validate_json(row[0])
+
+
+def get_action(store: Store, name: str) -> Row:
+    """By its id, an id that it had before, the start of an id, or the start of a document's hash."""
+    lookups = (
+        "SELECT id FROM actions WHERE id = ?1",
+        "SELECT action FROM aliases WHERE old = ?1",
+        "SELECT id FROM actions WHERE id >= ?1 AND id < ?1 || '~' LIMIT 5",
+        "SELECT DISTINCT action FROM documents WHERE length(?1) >= 6 AND sha256 >= ?1 AND sha256 < ?1 || "
+        "'~' AND action NOT NULL",
+    )
+    for lookup in lookups:
+        found = [row[0] for row in store.db.execute(lookup, (name,))]
+        if len(found) > 1:
+            raise IngestError(f"{name}: several actions begin so ({', '.join(found)}); give the whole id")
+        if found and (row := store.db.execute("SELECT * FROM actions WHERE id = ?", found).fetchone()):
+            return _action(row)
+    raise IngestError(f"{name}: no such action in {store.root}; `eurex-ingest list` shows the ids")
+
+
+def record_of(store: Store, action: Row) -> Notice:
+    row = store.db.execute("SELECT record FROM revisions WHERE id = ?", (action["revision"],)).fetchone()
+    return Notice.model_validate_json(row[0])
+
+
+def documents_of(store: Store, action: str) -> list[Row]:
+    return list(
+        map(
+            dict,
+            store.db.execute(f"SELECT {_DOCUMENT} FROM documents WHERE action = ? ORDER BY rowid", (action,)),
+        )
+    )
+
+
+def details(store: Store, action: Row) -> Row:
+    """All that is known of an action, ready for JSON."""
+    documents = documents_of(store, action["id"])
+    history: list[Row] = []
+    previous: Notice | None = None
+    for row in store.db.execute("SELECT * FROM revisions WHERE action = ? ORDER BY id", (action["id"],)):
+        notice = Notice.model_validate_json(row["record"])
+        differences = (
+            [{"field": field, "old": old, "new": new} for field, old, new in changes(previous, notice)]
+            if previous
+            else []
+        )
+        history.append(
+            {
+                "revision": row["id"],
+                "at": row["made_at"],
+                "documents": row["documents"].split(),
+                "changes": differences,
+            }
+        )
+        previous = notice
+    handovers = store.db.execute(
+        "SELECT name, version, made_at, superseded_by FROM handovers WHERE action = ? ORDER BY rowid",
+        (action["id"],),
+    )
+    return action | {
+        "record": record_of(store, action).model_dump(mode="json"),
+        "documents": documents,
+        "history": history,
+        "decisions": [
+            decision.model_dump(mode="json", exclude={"values"})
+            for decision in decisions_on(store, (d["sha256"] for d in documents))
+        ],
+        "handovers": list(map(dict, handovers)),
+    }
+
+
+def timeline(action: Row) -> list[tuple[str, str]]:
+    """What happened to an action and when, in words, from its `details`."""
+
+    def listed(differences: list[Row]) -> str:
+        parts = [
+            f"{d['field']} {shown(d['old'])} -> {shown(d['new'])}"
+            for d in differences
+            if d["old"] is not None or not d["field"].startswith("result")
+        ]
+        return ", ".join(parts[:8]) + (f" and {len(parts) - 8} more" if len(parts) > 8 else "")
+
+    entries = [
+        (d["received_at"], f"received {d['source']} ({d['status'].replace('_', ' ')})")
+        for d in action["documents"]
+    ]
+    entries += [
+        (
+            d["at"],
+            f"{_PAST_TENSE[d['kind']]} by {d['by']}"
+            + "".join(f": {part}" for part in (listed(d["changes"]), d["note"]) if part),
+        )
+        for d in action["decisions"]
+    ]
+    entries += [
+        (h["at"], f"revision {h['revision']}: {listed(h['changes'])}")
+        for h in action["history"]
+        if listed(h["changes"])
+    ]
+    entries += [
+        (h["made_at"], f"handed over {h['name']}" + (", now superseded" if h["superseded_by"] else ""))
+        for h in action["handovers"]
+    ]
+    return [
+        (at.replace("T", " ").replace("+00:00", " UTC"), text)
+        for at, text in sorted(entries, key=lambda entry: entry[0])
+    ]
