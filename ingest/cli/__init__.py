@@ -1,0 +1,57 @@
+"""The command line. Commands import what they need when they run, so that `--help` is quick."""
+
+import io
+import os
+import sys
+from contextlib import suppress
+
+import typer
+
+from ingest.cli import adjusting, intake, reading, stored
+
+app = typer.Typer(
+    help="Turns Eurex corporate-action notices into checked records and adjusted contracts.\n\nStart with: "
+    "eurex-ingest demo",
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
+for command in (
+    intake.demo,
+    reading.parse,
+    adjusting.adjust,
+    reading.verify,
+    intake.watch,
+    intake.backfill,
+    intake.reread,
+    stored.list_,
+    stored.show,
+    stored.decide,
+    stored.review,
+    stored.export,
+    reading.schema,
+    reading.regress,
+    stored.fixture,
+):
+    app.command(command.__name__.rstrip("_"), short_help=(command.__doc__ or "").partition("\n")[0])(command)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    try:
+        app()
+    except BrokenPipeError:
+        with suppress(OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)
+    except Exception as error:
+        from ingest.cli.output import say
+        from ingest.model.errors import IngestError, UsageError
+
+        if not isinstance(error, IngestError):
+            raise
+        say(f"error: {error}")
+        sys.exit(2 if isinstance(error, UsageError) else 1)

@@ -1,0 +1,225 @@
+"""Commands that fill the store."""
+
+import signal
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ingest.cli.options import (
+    DEFAULT_STORE,
+    KnownOption,
+    Ocr,
+    OcrOption,
+    RulesOption,
+    StoreOption,
+    WorkersOption,
+    make_reader,
+    open_store,
+)
+
+if TYPE_CHECKING:
+    from ingest.intake.backfill import Tally
+
+SAMPLES = Path(__file__).parents[1] / "samples"
+_POLL_SECONDS = 0.5
+_PROGRESS_SECONDS = 10
+
+
+def watch(
+    inbox: Annotated[
+        Path, typer.Argument(metavar="INBOX", help="The folder for notices, series and closing prices.")
+    ],
+    once: Annotated[bool, typer.Option("--once", help="Take what is there, then stop.")] = False,
+    store: StoreOption = DEFAULT_STORE,
+    workers: WorkersOption = None,
+    settle: Annotated[
+        float, typer.Option(metavar="SECONDS", min=0, help="How long a file must stand still.")
+    ] = 2,
+    patience: Annotated[
+        float, typer.Option(metavar="SECONDS", min=0, help="The same, for a file that looks cut off.")
+    ] = 60,
+    rules: RulesOption = None,
+    known: KnownOption = None,
+    ocr: OcrOption = Ocr.auto,
+) -> None:
+    """Store each file that is dropped into a folder, and write adjusted series to the outbox."""
+    import logging
+
+    from ingest.intake.inbox import Inbox, log
+    from ingest.intake.pool import Pool
+    from ingest.intake.readiness import Tracker
+    from ingest.model.errors import UsageError
+
+    try:
+        inbox.mkdir(exist_ok=True)
+    except OSError as error:
+        raise UsageError(
+            f"{inbox}: no folder here, and none can be made ({error.strerror}); check the path"
+        ) from error
+    handler = logging.StreamHandler()
+    handler.setFormatter(logging.Formatter("%(asctime)s %(message)s", "%Y-%m-%d %H:%M:%S"))
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    with (
+        open_store(store, rules, create=True) as opened,
+        Pool(make_reader(rules, known, ocr), workers) as pool,
+    ):
+        watcher = Inbox(inbox, opened, pool, Tracker(settle, patience))
+        _on_stop(watcher.stop)
+        if not watcher.watch(_POLL_SECONDS, once):
+            raise typer.Exit(1)
+
+
+def _on_stop(stop: Callable[[], None]) -> None:
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stop())
+
+
+def backfill(
+    paths: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="PATH...",
+            readable=False,
+            help="Files, folders and ZIP archives. They are left untouched.",
+        ),
+    ],
+    store: StoreOption = DEFAULT_STORE,
+    workers: WorkersOption = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Read on this Dask cluster.")
+    ] = None,
+    rules: RulesOption = None,
+    known: KnownOption = None,
+    ocr: OcrOption = Ocr.auto,
+) -> None:
+    """Read folders and archives of old notices into the store. A second start resumes."""
+    from ingest.cli.output import say
+    from ingest.intake.backfill import find_entries, take_in
+    from ingest.intake.pool import Pool
+
+    stops: list[bool] = []
+    total = sum(1 for _ in find_entries(paths, store))
+    with (
+        open_store(store, rules, create=True) as opened,
+        Pool(make_reader(rules, known, ocr), workers, scheduler) as pool,
+    ):
+        _on_stop(lambda: stops.append(True))
+        with _progress(total) as advance:
+            tally = take_in(
+                opened, pool, find_entries(paths, store), lambda *_: advance(), stopped=lambda: bool(stops)
+            )
+    _summarise(tally)
+    if stops:
+        say(f"stopped with {total - tally.outcomes.total()} files left; run the same command to go on")
+        raise typer.Exit(1)
+
+
+@contextmanager
+def _progress(total: int) -> Iterator[Callable[[], None]]:
+    """A bar on a terminal, and a line now and then in a log."""
+    if sys.stderr.isatty():
+        from rich import progress
+        from rich.console import Console
+
+        columns = (
+            progress.BarColumn(),
+            progress.MofNCompleteColumn(),
+            progress.TimeRemainingColumn(),
+            progress.TextColumn("left"),
+        )
+        with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+            task = bar.add_task("", total=total)
+            yield lambda: bar.advance(task)
+        return
+    done, start = 0, time.monotonic()
+    last = start
+
+    def advance() -> None:
+        nonlocal done, last
+        done += 1
+        if (moment := time.monotonic()) - last > _PROGRESS_SECONDS:
+            last = moment
+            print(
+                f"{done}/{total} files, about {(moment - start) * (total - done) / done:.0f} s left",
+                file=sys.stderr,
+            )
+
+    yield advance
+
+
+def _summarise(tally: "Tally") -> None:
+    from ingest.cli.output import emit, table
+
+    total = tally.outcomes.total()
+    emit(f"{total} files: {total - tally.known} read, {tally.known} already stored")
+    rows = sorted((status, cause or "", count) for (status, cause), count in tally.outcomes.items())
+    table(rows, ("status", "cause", "files") if rows else (), "  ")
+    for name in tally.delivered:
+        emit(f"outbox: {name}")
+
+
+def reread(
+    store: StoreOption = DEFAULT_STORE,
+    workers: WorkersOption = None,
+    rules: RulesOption = None,
+    known: KnownOption = None,
+    ocr: OcrOption = Ocr.auto,
+) -> None:
+    """Read the stored originals again, after an upgrade or a change of rules, and show what changed."""
+    from ingest.cli.output import emit, table
+    from ingest.intake import reread as again
+    from ingest.intake.pool import Pool
+    from ingest.model.fields import shown
+
+    with open_store(store, rules) as opened, Pool(make_reader(rules, known, ocr), workers) as pool:
+        originals = again.originals(opened)
+        with _progress(len(originals)) as advance:
+            differences, delivered = again.reread(opened, pool, originals, advance)
+    for source, action, changes in differences:
+        emit(source + (f" [{action}]" if action else ""))
+        table(((field, shown(old), "->", shown(new)) for field, old, new in changes), indent="  ")
+    emit(f"{len(originals)} documents read again, {len(differences)} changed")
+    for name in delivered:
+        emit(f"outbox: {name}")
+
+
+def demo(
+    folder: Annotated[
+        Path, typer.Argument(metavar="FOLDER", help="Where to put the inbox and the store.")
+    ] = Path("eurex-demo"),
+) -> None:
+    """Run the whole flow on the bundled samples: inbox, store, engine and outbox."""
+    import shutil
+
+    from ingest.cli.adjusting import adjust
+    from ingest.cli.output import emit, say
+    from ingest.cli.stored import list_
+    from ingest.model.errors import UsageError
+
+    inbox, store = folder / "inbox", folder / "store"
+    try:
+        shutil.copytree(SAMPLES, inbox, dirs_exist_ok=True, copy_function=shutil.copyfile)
+    except OSError as error:
+        raise UsageError(f"{folder}: cannot be written ({error}); name another folder") from error
+    say(f"Synthetic notices, series and closing prices are now in {inbox}.")
+    emit(f"$ eurex-ingest watch {inbox} --once --store {store}")
+    sys.stdout.flush()
+    watch(inbox, once=True, store=store, settle=0)
+    emit()
+    emit(f"$ eurex-ingest list --store {store}")
+    list_(store=store)
+    notice, series = inbox / "done" / "nordlicht-en.pdf", inbox / "done" / "series.csv"
+    emit()
+    emit(f"$ eurex-ingest adjust {notice} --series {series} --close 61.40")
+    adjust([str(notice)], series, ["61.40"], store=store)
+    emit()
+    emit(
+        f"The adjusted series are in {store / 'outbox'}. To clear the flagged notice: "
+        f"eurex-ingest review --store {store}"
+    )

@@ -1,0 +1,266 @@
+"""Commands on what the store holds."""
+
+from datetime import datetime
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ingest.cli.options import (
+    DEFAULT_STORE,
+    JsonOption,
+    KnownOption,
+    Ocr,
+    OcrOption,
+    RulesOption,
+    StoreOption,
+    make_reader,
+    open_store,
+)
+
+if TYPE_CHECKING:
+    from ingest.store.queries import Filters
+
+_STATUSES = (
+    "accepted",
+    "incomplete",
+    "needs_review",
+    "waiting",
+    "adjusted",
+    "no_adjustment",
+    "cancelled",
+    "rejected",
+    "not_a_notice",
+    "unreadable",
+    "series",
+    "prices",
+)
+Id = Annotated[str, typer.Argument(metavar="ID", help="An action's id, or the start of it.")]
+Isin = Annotated[str | None, typer.Option("--isin", metavar="ISIN")]
+Product = Annotated[str | None, typer.Option("--product", metavar="CODE")]
+Status = Annotated[
+    str | None, typer.Option("--status", metavar="STATUS", help=f"One of {', '.join(_STATUSES)}.")
+]
+Since = Annotated[
+    datetime | None,
+    typer.Option("--from", formats=["%Y-%m-%d"], metavar="DATE", help="The earliest ex-date."),
+]
+Until = Annotated[
+    datetime | None, typer.Option("--to", formats=["%Y-%m-%d"], metavar="DATE", help="The latest ex-date.")
+]
+
+
+class Export(StrEnum):
+    jsonl = "jsonl"
+    csv = "csv"
+    xlsx = "xlsx"
+    seev031 = "seev031"
+    ics = "ics"
+
+
+class Verdict(StrEnum):
+    correct = "correct"
+    approve = "approve"
+    confirm = "confirm"
+    reject = "reject"
+    reopen = "reopen"
+
+
+def _filters(
+    isin: str | None, product: str | None, status: str | None, since: datetime | None, until: datetime | None
+) -> "Filters":
+    from ingest.model.errors import UsageError
+    from ingest.store.queries import Filters
+
+    if status and status not in _STATUSES:
+        raise UsageError(f"--status {status!r} is not one of {', '.join(_STATUSES)}")
+    return Filters(isin, product, status, since.date() if since else None, until.date() if until else None)
+
+
+def list_(
+    documents: Annotated[bool, typer.Option("--documents", help="A line for each document instead.")] = False,
+    isin: Isin = None,
+    product: Product = None,
+    status: Status = None,
+    since: Since = None,
+    until: Until = None,
+    json: JsonOption = False,
+    store: StoreOption = DEFAULT_STORE,
+) -> None:
+    """List the stored actions, and what each is waiting for."""
+    from ingest.cli.output import emit_json, say, table
+    from ingest.store.queries import find_actions, find_documents
+
+    filters = _filters(isin, product, status, since, until)
+    with open_store(store) as opened:
+        rows = find_documents(opened, filters) if documents else find_actions(opened, filters)
+        if json:
+            for row in rows:
+                emit_json(row)
+            return
+        if documents:
+            header = ("sha256", "status", "source", "action or cause")
+            lines = [
+                (row["sha256"][:12], row["status"], row["source"], row["action"] or row["message"])
+                for row in rows
+            ]
+        else:
+            header = ("id", "company", "events", "state")
+            lines = [
+                (row["id"], row["company"], row["events"], _state(row["state"], row["detail"]))
+                for row in rows
+            ]
+    if lines:
+        table(lines, header)
+    else:
+        say("nothing is stored that fits")
+
+
+def _state(state: str, detail: str) -> str:
+    return detail if state == "waiting" else state.replace("_", " ") + (f": {detail}" if detail else "")
+
+
+def show(name: Id, json: JsonOption = False, store: StoreOption = DEFAULT_STORE) -> None:
+    """Show one action with its documents, history and output."""
+    from ingest.cli.display import show_evidence, show_notice
+    from ingest.cli.output import emit, emit_json, table
+    from ingest.store import queries
+
+    with open_store(store) as opened:
+        action = queries.get_action(opened, name)
+        details, notice = queries.details(opened, action), queries.record_of(opened, action)
+    if json:
+        emit_json(
+            details.pop("record")
+            | {key: value for key, value in details.items() if key not in ("events", "products")}
+        )
+        return
+    emit(f"{action['id']} (revision {action['revision']}): {_state(action['state'], action['detail'])}")
+    show_notice(notice)
+    show_evidence(notice)
+    emit()
+    table(queries.timeline(details), indent="  ")
+
+
+def decide(
+    name: Id,
+    verdict: Annotated[Verdict, typer.Argument(metavar="correct|approve|confirm|reject|reopen")],
+    values: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[FIELD=VALUE]...", help="For correct, such as events.0.amount=2.50"),
+    ] = None,
+    by: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Who decides. Default: the logged-in user.")
+    ] = None,
+    note: Annotated[str, typer.Option(metavar="TEXT", help="Why.")] = "",
+    revision: Annotated[
+        int | None, typer.Option(metavar="N", help="Refuse if the action has changed since this revision.")
+    ] = None,
+    store: StoreOption = DEFAULT_STORE,
+    rules: RulesOption = None,
+) -> None:
+    """Correct, approve, confirm or reject an action, as the review page does."""
+    from ingest.cli.output import emit
+    from ingest.model.errors import UsageError
+    from ingest.store import review as reviewing
+
+    pairs = [value.partition("=") for value in values or ()]
+    if bool(pairs) != (verdict == Verdict.correct) or not all(sign for _, sign, _ in pairs):
+        raise UsageError("give FIELD=VALUE pairs with correct, and only with it")
+    with open_store(store, rules) as opened:
+        corrections = {field: value for field, _, value in pairs}
+        action = reviewing.decide(
+            opened,
+            name,
+            verdict.value,
+            by or reviewing.login(),
+            values=corrections,
+            note=note,
+            revision=revision,
+        )
+    emit(f"{action['id']} (revision {action['revision']}): {_state(action['state'], action['detail'])}")
+
+
+def fixture(
+    name: Id,
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER")],
+    store: StoreOption = DEFAULT_STORE,
+    rules: RulesOption = None,
+) -> None:
+    """Save an action's documents, with their reviewed records, as regression fixtures."""
+    from ingest.cli.output import emit
+    from ingest.regress import fixture_files
+    from ingest.store.queries import get_action
+
+    with open_store(store, rules) as opened:
+        files = fixture_files(opened, get_action(opened, name))
+    _write_all(folder, files)
+    for file_name in files:
+        emit(str(folder / file_name))
+
+
+def _write_all(folder: Path, files: dict[str, bytes]) -> None:
+    from ingest.cli.output import whole_output
+    from ingest.model.errors import IngestError
+
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise IngestError(f"{folder}: cannot be made a folder ({error.strerror}); name another") from error
+    for name, content in files.items():
+        with whole_output(folder / name) as file:
+            file.write(content)
+
+
+def review(
+    port: Annotated[
+        int, typer.Option(metavar="N", min=0, max=65535, help="The port on 127.0.0.1; 0 takes a free one.")
+    ] = 8765,
+    store: StoreOption = DEFAULT_STORE,
+    rules: RulesOption = None,
+    known: KnownOption = None,
+    ocr: OcrOption = Ocr.auto,
+) -> None:
+    """Start the review page on this machine."""
+    from ingest.cli.output import say
+    from ingest.web.app import serve
+
+    with open_store(store, rules, create=True):
+        serve(
+            store,
+            make_reader(rules, known, ocr),
+            port,
+            lambda url: say(f"The review page is at {url} (Ctrl-C stops it)"),
+        )
+
+
+def export(
+    output_format: Annotated[
+        Export, typer.Option("--format", help="seev031 writes a folder with a file for each action.")
+    ],
+    out: Annotated[
+        Path, typer.Option(metavar="PATH", help="The file or folder to write; - is standard output.")
+    ],
+    isin: Isin = None,
+    product: Product = None,
+    status: Status = None,
+    since: Since = None,
+    until: Until = None,
+    store: StoreOption = DEFAULT_STORE,
+    rules: RulesOption = None,
+) -> None:
+    """Export actions for other systems."""
+    from ingest.cli.output import say, whole_output
+    from ingest.store import exporting
+
+    filters = _filters(isin, product, status, since, until)
+    with open_store(store, rules) as opened:
+        if output_format == Export.seev031:
+            count, skipped = exporting.export_messages(opened, filters, lambda files: _write_all(out, files))
+        else:
+            with whole_output(out) as file:
+                count, skipped = exporting.export_file(opened, filters, output_format.value, file)
+    say(f"{count} actions exported to {out}")
+    for reason, number in skipped.items():
+        say(f"{number} left out: {reason}")

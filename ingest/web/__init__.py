@@ -1,0 +1,1 @@
+"""The review page: server-rendered, on loopback only, and with nothing loaded from elsewhere."""

@@ -1,0 +1,109 @@
+"""Shows originals: pages as pictures, HTML and text as plain text. No markup reaches the browser."""
+
+import io
+from dataclasses import dataclass, field
+from itertools import islice, pairwise
+from pathlib import PurePath
+
+from fastapi import APIRouter, Response
+
+from ingest.model.errors import IngestError, UnreadableError
+from ingest.model.notice import Box, Evidence, Notice
+from ingest.read.formats import file_bytes, is_image
+from ingest.read.images import image_pages
+from ingest.read.markup import read_markup
+from ingest.read.pdf import narrowed, open_pdf, render
+from ingest.store import queries
+from ingest.store.folder import Store
+from ingest.store.queries import Row
+from ingest.web.site import TheStore, download
+
+router = APIRouter()
+_PAGE_PIXELS = 1900
+
+
+@dataclass
+class Viewer:
+    document: Row
+    # For pages: each field's page and box. For text: its stretches, each with the fields that stand in it.
+    boxes: dict[str, tuple[int, Box]] = field(default_factory=dict)
+    stretches: list[tuple[str, list[str]]] = field(default_factory=list)
+    trouble: str = ""
+
+
+def viewers(store: Store, documents: list[Row], notice: Notice) -> list[Viewer]:
+    found = []
+    for document in documents[-12:]:
+        viewer = Viewer(document)
+        own = {
+            path: item
+            for path, item in notice.evidence.items()
+            if item.document == document["sha256"] or not item.document
+        }
+        try:
+            data = file_bytes(store.original(document["sha256"]))
+            if not document["pages"]:
+                viewer.stretches = _stretches(read_markup(data).text, own)
+            else:
+                viewer.boxes = {
+                    path: (item.page, item.box) for path, item in own.items() if item.page and item.box
+                }
+                if document["format"] == "pdf":
+                    with open_pdf(data) as pdf:
+                        viewer.boxes = {
+                            path: (n, narrowed(pdf[n - 1], box, own[path].text))
+                            for path, (n, box) in viewer.boxes.items()
+                        }
+        except UnreadableError as error:
+            viewer.trouble = f"The original cannot be shown: {error}"
+        found.append(viewer)
+    return found
+
+
+def _stretches(text: str, evidence: dict[str, Evidence]) -> list[tuple[str, list[str]]]:
+    spans = {}
+    for path, item in evidence.items():
+        # An upgrade can shift the text by a little, so the words are looked for near their old place.
+        start = (
+            item.start
+            if text[item.start : item.end] == item.text
+            else text.find(item.text, max(0, (item.start or 0) - 50))
+        )
+        if item.text and start is not None and start >= 0:
+            spans[path] = start, start + len(item.text)
+    cuts = sorted({0, len(text), *(position for span in spans.values() for position in span)})
+    return [
+        (text[a:b], [path for path, (start, end) in spans.items() if start <= a and b <= end])
+        for a, b in pairwise(cuts)
+    ]
+
+
+def _original(store: Store, sha256: str) -> tuple[Row, bytes]:
+    document = queries.document(store, sha256)
+    if document is None:
+        raise IngestError("there is no such document in the store")
+    return document, file_bytes(store.original(sha256))
+
+
+@router.get("/documents/{sha256}")
+def original(store: TheStore, sha256: str) -> Response:
+    document, data = _original(store, sha256)
+    return download(data, PurePath(document["source"]).name)
+
+
+@router.get("/documents/{sha256}/{number}.jpg")
+def picture(store: TheStore, sha256: str, number: int) -> Response:
+    document, data = _original(store, sha256)
+    if not 1 <= number <= document["pages"]:
+        raise IngestError(f"the document has no page {number}")
+    if is_image(data):
+        image = next(islice(image_pages(data), number - 1, None))
+        image.thumbnail((_PAGE_PIXELS, _PAGE_PIXELS))
+    else:
+        with open_pdf(data) as pdf:
+            image = render(pdf[number - 1], _PAGE_PIXELS).convert("RGB")
+    out = io.BytesIO()
+    image.save(out, "JPEG", quality=88)
+    return Response(
+        out.getvalue(), media_type="image/jpeg", headers={"Cache-Control": "private, max-age=86400"}
+    )
