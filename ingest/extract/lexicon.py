@@ -53,6 +53,7 @@ class Lexicon:
                         self._phrases["".join(map(_folded, words))][group] = tag
             spellings.update(language.common_words, language.numbers, *language.months.values())
         self._sorted = sorted(self._phrases)
+        self._labels = [phrase for phrase in self._sorted if "label" in self._phrases[phrase]]
         self._known = set(map(fold, spellings))
         # Only phrases that name a thing attract noise: "nachvollzogen" is not "nicht vollzogen".
         terms = (phrase for phrase, groups in self._phrases.items() if groups.keys() & _NAMING_GROUPS)
@@ -80,6 +81,14 @@ class Lexicon:
         return (
             near[0][0] if near and (near[0][0][-1] == word[-1] or len(near[0][0]) == len(word) > 9) else word
         )
+
+    def nearest_label(self, written: str) -> str | None:
+        """The tag of the label that this is, but for a letter or two."""
+        letters = "".join(map(fold, _WORD.findall(written)))
+        near = process.extractOne(
+            letters, self._labels, scorer=Levenshtein.distance, score_cutoff=len(letters) // 11
+        )
+        return self._phrases[near[0]]["label"] if near else None
 
     def knows(self, written: str) -> bool:
         word = self.word(written)

@@ -3,10 +3,12 @@
 import re
 
 from ingest.extract.checks import checked
+from ingest.extract.codes import stems
 from ingest.extract.draft import Draft, Known
 from ingest.extract.lookalikes import doubtful_codes, shows_ocr_noise
 from ingest.extract.proofread import Place, Proof, rewritten, second_look
 from ingest.extract.reading import read_values
+from ingest.extract.settle import codes_in
 from ingest.extract.text import overlaps
 from ingest.model.notice import Evidence, Finding, Notice, doubt
 from ingest.read.document import ENTRY_BREAK, Document
@@ -97,7 +99,15 @@ def _open_readings(proof: Proof, draft: Draft, notice: Notice) -> list[Finding]:
 
 def _could_be_value(place: Place, notice: Notice) -> bool:
     in_result = notice.result is not None and bool(re.search(r"\d", place.text))
-    return in_result or any(re.search(r"\d[.,]\d\d(?![.\d]*\.\d)", text) for text in place.readings[:2])
+    known = {stem for product in notice.products for stem in stems(product.code)}
+    unlisted = {code for text in place.readings for code in codes_in(text)} - {
+        product.code for product in notice.products
+    }
+    return (
+        in_result
+        or any(stems(code) & known for code in unlisted)
+        or any(re.search(r"\d[.,]\d\d(?![.\d]*\.\d)", text) for text in place.readings[:2])
+    )
 
 
 def _read_feed(document: Document, rules: Rules) -> tuple[Notice, Draft]:

@@ -11,10 +11,11 @@ from ingest.model.notice import Finding, Notice
 from ingest.read.document import Document
 
 # In a formula, only S can stand before the digit, whatever OCR made of it.
-_SYMBOL = r"[Ss$§58]{1,2} ?[1-4lIi]"
+_SYMBOL = r"[Ss$§583]{1,2} ?(?:[1-4][iı]?|[lLIiıtZ])"
 _DIFFERENCE = re.compile(rf"(?<![^\W_])({_SYMBOL})[\s=:]{{1,6}}({_SYMBOL})\s{{0,3}}([-–]|[^\W\d]{{4,10}})")
 _QUOTIENT = re.compile(
-    rf"(?:\s?\(R\))?[\s=:]{{1,6}}(?:R ?= ?)?\(?({_SYMBOL}) ?[/:÷] ?({_SYMBOL})\)?(?![^\W_])"
+    rf"(?:\s?\(R\))?[\s=:]{{1,6}}(?:R ?= ?)?\(?({_SYMBOL}) ?(?:[/:÷]|"
+    rf"[17](?=[S.]))[ .]?({_SYMBOL})\)?(?![^\W_])"
     r"( ?[*x×·] ?\(?\d+ ?/ ?\d+\)?| ?[-+*x×·/] ?[\dS(][^\n]{0,40})?"
 )
 _FIRST_SYMBOL = re.compile(rf"(?<![^\W_])({_SYMBOL})[\s=:]{{1,6}}$")
@@ -28,7 +29,8 @@ _TERMS = {
 
 
 def _symbol(written: str) -> str:
-    return "S" + ("1" if written[-1] in "lIi" else written[-1])
+    last = re.sub(r"(?<=[1-4])[iı]$", "", written)[-1]
+    return "S" + (last if last.isdigit() else "2" if last == "Z" else "1")
 
 
 def read_formula(text: Text, draft: Draft) -> dict[str, str] | None:

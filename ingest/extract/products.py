@@ -54,7 +54,9 @@ def read_products(text: Text, outline: Outline, others: list[Mention], draft: Dr
         key=lambda mention: mention.code,
     )
     if listed:
-        _flag_unlisted(text, listed, in_prose, draft)
+        known = {stem for mention in listed for stem in stems(mention.code.value)}
+        strays = [m for m in _strays(text, outline, listed) if stems(m.code.value) & known]
+        _flag_unlisted(listed, in_prose + strays, draft)
     mentions = listed or sorted(in_prose + others, key=lambda mention: mention.code)
     mentions += [] if listed else _strays(text, outline, mentions)
     types: dict[str, str | None] = {}
@@ -116,7 +118,7 @@ def _strays(text: Text, outline: Outline, mentions: list[Mention]) -> list[Menti
     return strays
 
 
-def _flag_unlisted(text: Text, listed: list[Mention], in_prose: list[Mention], draft: Draft) -> None:
+def _flag_unlisted(listed: list[Mention], in_prose: list[Mention], draft: Draft) -> None:
     """The text repeats the table's codes. One that is not in the table is a misreading or a missing row."""
     codes = {mention.code.value for mention in listed}
     for mention in in_prose[:50]:

@@ -41,7 +41,16 @@ class _Look(NamedTuple):
 
 def second_look(document: Document, proofs: Proofs, rules: Rules, known: Known) -> list[Place]:
     text = Text(document.text, rules)
-    looks = [_look(pieces, proofs, text, document) for pieces in find_suspects(document, proofs, text)]
+    suspects = list(find_suspects(document, proofs, text))
+    taken = {piece for pieces in suspects for piece in pieces}
+    looks = []
+    for pieces in suspects:
+        look = _look(pieces, proofs, text, document)
+        # A word's border may have cut a digit off, which every later reading of that cut would confirm.
+        if _drops_digits(look) and (wider := _widened(pieces, document, taken)) != pieces:
+            taken.update(wider)
+            look = _look(wider, proofs, text, document)
+        looks.append(look)
     confirmed = {
         code for look in looks if look.settled for code in codes_in(look.settled[0])
     } - text.grammar.not_codes
@@ -59,6 +68,30 @@ def second_look(document: Document, proofs: Proofs, rules: Rules, known: Known) 
         chosen = _SPECKED_POINT.sub(r"\1 \2.\3", _spelt(readings.tesseract[0], chosen))
         places.append(Place(pieces, chosen, reason, readings.distinct(), blotted))
     return places
+
+
+def _drops_digits(look: _Look) -> bool:
+    first = look.readings.tesseract[0]
+    is_number = not re.search("[A-Za-z]", re.sub(r"^[A-Z]{3} ", "", first))
+    return is_number and any(
+        sum(map(str.isdigit, other.text)) < sum(map(str.isdigit, first))
+        and not re.search("[A-Za-z]\\d", other.text)
+        for other in look.readings.second
+    )
+
+
+def _widened(pieces: list[Piece], document: Document, taken: set[Piece]) -> list[Piece]:
+    """With the word on either side, as far as it is in the same cell and not read on its own."""
+    first = document.pieces.index(pieces[0])
+    before = [
+        p for p in document.pieces[max(0, first - 1) : first] if document.text[p.end : pieces[0].start] == " "
+    ]
+    behind = [
+        p
+        for p in document.pieces[first + len(pieces) :][:1]
+        if document.text[pieces[-1].end : p.start] == " "
+    ]
+    return [piece for piece in (*before, *pieces, *behind) if piece in pieces or piece not in taken]
 
 
 def _look(pieces: list[Piece], proofs: Proofs, text: Text, document: Document) -> _Look:

@@ -105,6 +105,15 @@ class Readings:
         confirmations = sum(key(text) == key(best.text) for text in self.tesseract)
         if len(backing) < 2 or dissent >= FAIR + 0.2 * (confirmations == len(self.tesseract)):
             return None
+        # A digit that Tesseract saw in the whole line is not dropped on the word of later, narrower looks.
+        numbers = [re.sub(r"\D", "", text) for text in (self.tesseract[0], best.text)]
+        if (
+            all(numbers)
+            and len(numbers[1]) < len(numbers[0])
+            and not re.search(r"[A-Za-z]\d|\d[A-Za-z]", best.text)
+            and not codes_in(best.text)
+        ):
+            return None
         if confirmations and backing[-1] >= (FAIR if 2 * confirmations > len(self.tesseract) else 0.85):
             return best.text, "both recognisers read it so"
         is_firm = len(backing) == len(self.second) and backing[1] >= SURE and backing[0] >= 0.8
@@ -131,6 +140,9 @@ class Readings:
     @staticmethod
     def _only_look_alikes(first: str, second: str, grammar: Grammar) -> bool:
         """Whether Tesseract's text could be a misreading of the second. Never one digit for another."""
+        first = (
+            re.sub(r"(?<=\d) (?=\d\d)", ".", first) if re.search(r"\d[.,]\d", second) else first
+        )  # a faint point leaves its gap
         a, b = (re.sub(r"\s", "", text.replace("ı", "i")).strip("().,;'\"") for text in (first, second))
         is_number = not re.search("[A-Za-z]", re.sub(r"[A-Z]{3}(?=\d+[.,]\d)", "", b))
         steps = Levenshtein.editops(a.lower(), b.lower())

@@ -27,11 +27,15 @@ class Sheet:
 
 def read_sheet(text: Text, document: Document, draft: Draft) -> Sheet | None:
     labels = _labels(text)
-    if (
-        len(_TELLING & labels.keys()) < 3
-        or not (_TELLING - _PRODUCT_ROWS) & labels.keys()
-        or not {"company", "isin", "action"} & labels.keys()
-    ):
+    if len(_TELLING & labels.keys()) < 3 or not (_TELLING - _PRODUCT_ROWS) & labels.keys():
+        return None
+    if not {"company", "isin", "action"} & labels.keys():
+        if "title" in labels:
+            draft.doubt(
+                "table",
+                None,
+                "the sheet's header table was not found; read the original, not a copy of its text",
+            )
         return None
     first_row = min((cue.start for tag, cue in labels.items() if tag in _PRODUCT_ROWS), default=None)
     fixed = sorted(cue for tag, cue in labels.items() if tag not in _PRODUCT_ROWS)
@@ -59,6 +63,10 @@ def read_sheet(text: Text, document: Document, draft: Draft) -> Sheet | None:
             products += [(code, _nearer(document, code, cue, below).tag) for code in codes]
             _flag_leftover(text, draft, cue, codes, limit)
     text.end_sentence_at(end)
+    if rows and not products:
+        draft.doubt(
+            "table", "products", "no product code stands in the table's rows; its columns may have come apart"
+        )
     _flag_unknown_row(text, draft, end)
     return Sheet(cells, products, end)
 
@@ -78,6 +86,8 @@ def _labels(text: Text) -> dict[str, Cue]:
             text.body[cue.start].isupper() or (at_line_start and cue.tag in _TELLING | {"isin"})
         ):
             continue
+        if any(other.end == cue.end for other in text.tagged("company.subject", cue.start - 5, cue.start)):
+            continue  # "Die Gesellschaft" opens the announcement
         after_table = _PRODUCT_ROWS & labels.keys() and cue.tag not in _TELLING
         if cue.tag in labels and cue.tag in ("action", "isin") and at_line_start and not after_table:
             earlier = labels[cue.tag]
@@ -98,7 +108,12 @@ def _product_rows(text: Text, start: int) -> list[Cue]:
     codes = find_codes(text, start, end)
     stretch = re.sub("[\t,]", " ", text.without(codes, start, end))
     rows: list[Cue] = []
-    for cue in text.lexicon.scan(stretch).get("label", ()):
+    cues = text.lexicon.scan(stretch).get("label", [])
+    for line in re.finditer(r"\S[^\n]{15,42}[a-z]{3}(?= *$)", stretch, re.M):
+        inside = [cue for cue in cues if line.start() <= cue.start < line.end()]
+        if not any(cue.end >= line.end() for cue in inside) and (tag := text.lexicon.nearest_label(line[0])):
+            cues = sorted([*(cue for cue in cues if cue not in inside), Cue(*line.span(), tag)])
+    for cue in cues:
         if cue.tag in _PRODUCT_ROWS:
             if rows and len(stretch[rows[-1].end - start : cue.start].split()) > 6:
                 break

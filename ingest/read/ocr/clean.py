@@ -13,7 +13,9 @@ Pixels = NDArray[Any]
 
 # A page is scaled so that its ordinary letters are about this tall; both recognisers need no more.
 _LETTER_HEIGHTS = (15, 19)
-_MAX_SIDE = 6000
+_MAX_SIDE = 12_000
+# An A4 page at about 200 dpi.
+_WORKING_WIDTH = 1700
 _MAX_SKEW_DEGREES = 12
 cv2.setNumThreads(1)
 
@@ -46,10 +48,9 @@ def clean(grey: Pixels) -> CleanPage | None:
     """None for a page without letters."""
     if min(grey.shape) < 16:
         return None
-    if max(grey.shape) > 3000:
-        grey = cv2.resize(
-            grey, None, fx=2400 / max(grey.shape), fy=2400 / max(grey.shape), interpolation=cv2.INTER_AREA
-        )
+    if min(grey.shape) > 1.25 * _WORKING_WIDTH:
+        shrink = _WORKING_WIDTH / min(grey.shape)
+        grey = cv2.resize(grey, None, fx=shrink, fy=shrink, interpolation=cv2.INTER_AREA)
     grey = _whitened(grey)
     _, labels, stats, centres = cv2.connectedComponentsWithStats(ink_of(grey), connectivity=8)
     sides = np.maximum(stats[:, cv2.CC_STAT_WIDTH], stats[:, cv2.CC_STAT_HEIGHT])

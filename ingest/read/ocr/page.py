@@ -118,7 +118,8 @@ class PageReader:
 
         self.deadline.remaining()
         line, left, _ = self._places[page, boxes[0]]
-        piece = line[:, max(0, left - 2) : self._places[page, boxes[-1]][2] + 2]
+        left = max(0, min(left, line.shape[1]) - 2)
+        piece = line[:, left : max(left, self._places[page, boxes[-1]][2]) + 2]
         image = cv2.copyMakeBorder(piece, 0, 0, 2 * _MARGIN, 2 * _MARGIN, cv2.BORDER_CONSTANT, value=(255,))
         blur = ATTEMPTS[attempt][0]
         return cv2.GaussianBlur(image, (0, 0), blur) if blur else image

@@ -66,6 +66,8 @@ def word_edges(line: Pixels, rough: list[tuple[int, int]]) -> list[tuple[int, in
     if not rough or not len(inked):
         return rough
     gaps = [(int(inked[i]) + 1, int(inked[i + 1])) for i in np.flatnonzero(np.diff(inked) > 1)]
+    # A line of n words has n - 1 spaces. Any gap as wide as the narrowest of them may be one.
+    space = min(sorted((end - begin for begin, end in gaps), reverse=True)[: len(rough) - 1], default=0)
     edges, start = [], int(inked[0])
     for (_, right), (left, _) in pairwise(rough):
         near = [
@@ -76,7 +78,7 @@ def word_edges(line: Pixels, rough: list[tuple[int, int]]) -> list[tuple[int, in
         ]
         end, following = max(
             near,
-            key=lambda gap: gap[1] - gap[0] - abs(gap[1] - left) / 5,
+            key=lambda gap: min(gap[1] - gap[0], space) - abs(gap[1] - left) / 16,
             default=(max(left, start + 1),) * 2,
         )
         edges.append((start, end))
