@@ -44,8 +44,10 @@ def bind(
             wanted_by_next = has_next and cue == after[-1] and not looks_back
             if text.only_links(item.end, cue.start):
                 introduces_next = wanted_by_next and text.only_links(cue.end, following)
+                # In "A (formerly B)" the cue is the next candidate's, unless that has its own behind it.
+                is_next_ones = introduces_next and text.cue_after(group, items[index + 1].end, " (") is None
                 after_comma = text.body[item.end] == ","
-                if not (introduces_next and (chosen or after_comma)) and not (
+                if not (is_next_ones or (introduces_next and (chosen or after_comma))) and not (
                     after_comma and chosen and is_close(text, chosen, item)
                 ):
                     chosen = cue

@@ -86,6 +86,17 @@ def read_company(text: Text, outline: Outline, kinds: set[str], draft: Draft) ->
         )
         draft.doubt("company", "company", message, [name.value, *rivals[:4]])
     elif (
+        ranked[0].roles == {"title"}
+        and not name.has_legal_form
+        and (other := _named_instead(text, outline, name))
+    ):
+        draft.doubt(
+            "company",
+            "company",
+            f"the title names {name.value}, the text only {other.value}",
+            [name.value, other.value],
+        )
+    elif (
         is_offer
         and ranked[0].roles <= {"subject", "first"}
         and len(list(_with_legal_form(text, outline.announcement))) > 1
@@ -97,6 +108,14 @@ def read_company(text: Text, outline: Outline, kinds: set[str], draft: Draft) ->
             [name.value],
         )
     return name.value
+
+
+def _named_instead(text: Text, outline: Outline, name: Name) -> Name | None:
+    """The company that the text names, if it never speaks of this one."""
+    start, end = outline.announcement
+    if bare(name.value.split()[0]) in bare(text.body[start : min(end, start + 3000)]):
+        return None
+    return next(_with_legal_form(text, outline.announcement), None)
 
 
 def _from_header(text: Text, outline: Outline, companies: list[_Company]) -> Name | None:

@@ -21,11 +21,11 @@ def read_dates(
     in_body = [
         day for day in days if day.start >= outline.announcement.start and not _dates_a_heading(text, day)
     ]
-    roles: dict[str, list[Day]] = {"ex": [], "effective": [], "last_cum": []}
+    roles: dict[str, list[Day]] = {"ex": [], "effective": [], "start": [], "last_cum": []}
     replaced: tuple[Span, str | None] | None = None
-    for day, cue in bind(text, in_body, "date", reach=14):
+    for day, cue in bind(text, in_body, "date", weak=("start",), reach=14):
         role = _role(text, day, cue, kinds)
-        if replaced and replaced[0] == text.sentence(day.start) and cue is None:
+        if replaced and replaced[0] == text.sentence(day.start) and (cue is None or cue.tag == "start"):
             role = replaced[1] or role  # "no longer 20 May but 30 June"
         replaced = (text.sentence(day.start), role) if is_superseded(text, day) else None
         if role in roles:
@@ -34,6 +34,9 @@ def read_dates(
     stated = ([header[0]] if header else []) + roles["ex"]
     moved = [day for day in roles["effective"] if text.tagged("context.postponed", *text.sentence(day.start))]
     candidates = stated + moved if stated else _about_contracts(text, roles["effective"])
+    # "From 2 June" may be said of anything, but a page is dated on the day that its event takes effect.
+    page_date = found["page_date"][0].value if "page_date" in found else None
+    candidates = candidates or [day for day in roles["start"] if day.value == page_date]
     for name, group in (("effective_date", candidates), ("last_cum_day", roles["last_cum"])):
         if group:
             day, rivals = prevailing(text, outline, group, lambda day: day.value)
@@ -91,7 +94,10 @@ def _head_dates(
         ):
             return [("issue_date", (day, "heading.issue_date"))]
         above_text = outline.topic is None or day.start < outline.topic.end + 4
-        if above_text and not text.without([day], *line).strip() and (outline.topic or day.start < 60):
+        beside = text.without([day], *line).strip()
+        if above_text and outline.topic and re.fullmatch(r"\w+,", beside):  # "Frankfurt, 8 March 2006"
+            return [("issue_date", (day, "heading.issue_date"))]
+        if above_text and not beside and (outline.topic or day.start < 60):
             around = [
                 cue.tag
                 for cue in text.cues("heading", max(0, day.start - 30), day.end + 12)
@@ -125,7 +131,9 @@ def _role(text: Text, day: Day, cue: Cue | None, kinds: set[str]) -> str | None:
     # "The ex-date is moved from A to B": B has the role of what is moved.
     if is_new_date and not (cue and cue.start >= day.end):
         subjects = [
-            other.tag for other in text.cues("date", sentence.start, day.start) if other.tag != "open"
+            other.tag
+            for other in text.cues("date", sentence.start, day.start)
+            if other.tag not in ("open", "start")
         ]
         if "ex" in subjects or "effective" in subjects:
             return "ex"

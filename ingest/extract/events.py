@@ -56,7 +56,7 @@ class EventReader:
             r for r in find_ratios(text, worded, amounts, self.company) if not about_other_instrument(text, r)
         ]
         ratios += self._single_number_ratios(amounts, ratios)
-        self._ratios = share_out(text, ratios, self.mentions)
+        self._ratios = share_out(text, ratios, self.mentions, self.titled)
         kinds = self._kinds()
         self._terms: dict[str, dict[str, Any]] = {kind: {} for kind in kinds}
         for index, kind in enumerate(kinds):
@@ -76,6 +76,8 @@ class EventReader:
             place = self.mentions[kind][0] if kind in self.mentions else self.new_isin
             if place:
                 self.draft.cite(f"events.{index}.kind", place, f"kind.{kind}")
+        if not set(kinds) & {*_PAYOUTS, *_OFFERS, "rights_issue"}:
+            self._ledger.dismiss_nominal_values()
         self._ledger.flag_rest()
         if any(
             {"amount", "subscription_price"} & set(event.missing_terms())
@@ -245,6 +247,9 @@ class EventReader:
                 after and after.tag in ("percent", "scale")
             )
             is_reference = text.tagged("context.reference", max(0, number.start - 25), number.start)
+            is_reference += (
+                text.tagged("context.basket", *text.sentence(number.start)) if number.value == 1 else []
+            )
             is_factor = self.result and number.value == self.result.r_factor
             in_ratio = any(ratio.start <= number.start < ratio.end for ratio in ratios[:50])
             if not (

@@ -99,6 +99,9 @@ def read_isins(
     rest = [isin for isin in isins if isin.start >= outline.announcement.start]
     olds, news, codes, prose = _from_table(text, rest)
     others_shares = bool(kinds & {"spin_off", "merger", "takeover", "rights_issue"})
+    may_change = "isin_change" in kinds or (
+        bool(kinds & {"stock_split", "reverse_split", "name_change"}) and not others_shares
+    )
     unlabelled = []
     for isin, cue in bind(text, prose, "isin", weak=("underlying",), reach=8):
         tag = cue.tag if cue else None
@@ -128,9 +131,9 @@ def read_isins(
     ]
     if old or (olds and olds[0] not in unlabelled):
         old = old or olds[0]
-        news = news or [isin for isin in unlabelled if isin.value != old.value and "isin_change" in kinds]
+        news = news or [isin for isin in unlabelled if isin.value != old.value and may_change]
         olds = [old, *(isin for isin in olds if isin not in unlabelled)]
-    elif "isin_change" in kinds and not news and olds and olds[0] in unlabelled:
+    elif may_change and not news and olds and not _follows_name(text, olds[0], company):
         draft.doubt(
             "isin",
             "isin",

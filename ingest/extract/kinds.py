@@ -13,6 +13,7 @@ _VAGUE = {
     ),
     "capital_reduction": ("reverse_split", {"capital_repayment", "special_dividend", "spin_off"}),
     "split": ("stock_split", {"reverse_split", "spin_off", "special_dividend", "bonus_issue"}),
+    "renaming": ("name_change", {"spin_off", "merger", "takeover"}),
     "distribution": ("spin_off", set(EVENT_TYPES) - {"special_dividend", "isin_change", "name_change"}),
 }
 

@@ -78,7 +78,9 @@ def _title(text: Text, days: list[Day]) -> tuple[Span | None, Span | None]:
         prefix = _PREFIX.match(text.body, found.start())
         line = Span(prefix.end() if prefix else found.start(), found.start() + len(found[0].rstrip()))
         heading = text.cue_after("heading", line.start)
-        if heading and text.body[heading.end : heading.end + 2].strip(" \t")[:1] in (":", "\n", ""):
+        if heading and heading.tag == "subject" and text.body[heading.end : heading.end + 2] in (": ", ":\t"):
+            line = Span(heading.end + 2, line.end)
+        elif heading and text.body[heading.end : heading.end + 2].strip(" \t")[:1] in (":", "\n", ""):
             continue
         if heading and heading.tag == "update":
             continue

@@ -14,7 +14,7 @@ from ingest.read.document import Document
 _SYMBOL = r"[Ss$§583]{1,2} ?(?:[1-4][iı]?|[lLIiıtZ])"
 _DIFFERENCE = re.compile(rf"(?<![^\W_])({_SYMBOL})[\s=:]{{1,6}}({_SYMBOL})\s{{0,3}}([-–]|[^\W\d]{{4,10}})")
 _QUOTIENT = re.compile(
-    rf"(?:\s?\(R\))?[\s=:]{{1,6}}(?:R ?= ?)?\(?({_SYMBOL}) ?(?:[/:÷]|"
+    rf"(?:\s?\(R\))?[\s=:|]{{1,6}}(?:R ?= ?)?\(?({_SYMBOL}) ?(?:[/:÷]|"
     rf"[17](?=[S.]))[ .]?({_SYMBOL})\)?(?![^\W_])"
     r"( ?[*x×·] ?\(?\d+ ?/ ?\d+\)?| ?[-+*x×·/] ?[\dS(][^\n]{0,40})?"
 )

@@ -312,7 +312,8 @@ def _paired(text: Text, quantities: list[_Quantity], company: str | None) -> Ite
     if min(leans) == max(leans):
         a, b = quantities[:2]
         if a.value != b.value and not (a.implied or b.implied):
-            yield Ratio(a.start, b.end, a.value, b.value, False)
+            ratio = Ratio(a.start, b.end, a.value, b.value, own[0] != own[1])
+            yield ratio.turned() if own[1] and not own[0] else ratio
         return
     threshold = 1 if min(leans) < 1 <= max(leans) else max(leans)
     held = [quantity for quantity in quantities if quantity.lean >= threshold]

@@ -18,7 +18,7 @@ WITH_RATIO = (*SPLITS, "bonus_issue", "stock_dividend", "rights_issue", "spin_of
 
 
 def share_out(
-    text: Text, ratios: list[Ratio], mentions: dict[str, list[Cue]]
+    text: Text, ratios: list[Ratio], mentions: dict[str, list[Cue]], titled: set[str]
 ) -> dict[str | None, list[Ratio]]:
     """Each ratio goes to the kind named directly behind it, or else last named before it."""
     named = sorted(
@@ -50,6 +50,10 @@ def share_out(
             + [kind for *_, kind in named[:1]]
         )
         shares.setdefault(order[0] if order else None, []).append(ratio)
+    # A word in passing does not take the only ratio from the event that the title names.
+    lacking = [kind for kind in SPLITS if kind in titled and kind not in shares]
+    if len(lacking) == 1 == len(shares) and not titled & shares.keys():
+        return {lacking[0]: ratios}
     return shares
 
 
@@ -82,6 +86,9 @@ def share_terms(
     rule = "ratio.kind" if kind in SPLITS else "ratio.words"
     if directed and len({other.value for other in directed}) == 1:
         rivals += [other for other in ratios if not other.directed and not _restates(other, ratio)]
+    if rivals and len({r.value for r in (ratio, *rivals) if r.directed and fits_factor(terms(r))}) == 1:
+        ratio = next(r for r in (ratio, *rivals) if r.directed and fits_factor(terms(r)))
+        rivals, rule = [], "ratio.printed_factor"
     if rivals:
         flag(
             f"the {kind_label(kind)} has more than one ratio: "

@@ -7,6 +7,8 @@ from ingest.extract.text import Text
 from ingest.model.events import ADMINISTRATIVE
 from ingest.model.notice import Finding, Notice, doubt
 
+_ENDINGS = ("cancelled", "withdrawn", "unchanged")
+
 
 def is_conditional(text: Text, outline: Outline, draft: Draft) -> bool:
     """The last word holds: a proposal that a later sentence reports as approved is no longer pending."""
@@ -52,11 +54,7 @@ def is_cancelled(text: Text, outline: Outline, kinds: set[str], draft: Draft) ->
     start = outline.topic.start if outline.topic else outline.announcement.start
     unchanged = None
     for cue in text.cues("state", start, outline.announcement.end):
-        if (
-            cue.tag not in ("cancelled", "withdrawn", "unchanged")
-            or _is_hypothetical(text, cue)
-            or text.is_negated(cue)
-        ):
+        if cue.tag not in _ENDINGS or _is_hypothetical(text, cue) or text.is_negated(cue):
             continue
         sentence = text.sentence(cue.start)
         named = {other.tag for other in text.cues("kind", *sentence)}
@@ -84,6 +82,21 @@ def is_cancelled(text: Text, outline: Outline, kinds: set[str], draft: Draft) ->
                     f"'{text.quote(sentence)[:100]}' may end only an earlier plan, as the notice goes on",
                 )
                 return False
+            others = [
+                c
+                for c in text.cues("state", start, outline.announcement.end)
+                if c != cue and c.tag in _ENDINGS
+            ]
+            if (
+                cue.tag == "withdrawn"
+                and not others
+                and not (outline.topic and cue.start < outline.topic.end)
+            ):
+                draft.doubt(
+                    "cancelled",
+                    "cancelled",
+                    f"only '{text.quote(cue)}' in '{text.quote(sentence)[:100]}' says that the action is off",
+                )
             return True
     if unchanged and kinds - ADMINISTRATIVE - {"spin_off"} and not text.tagged("result.r_factor"):
         draft.doubt(

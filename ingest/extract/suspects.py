@@ -7,7 +7,7 @@ from ingest.extract.text import Span, Text
 from ingest.read.document import Document, Piece, Proofs
 
 _VALUE_LIKE = re.compile(r"\d|[$§]|[A-Z][^\sa-z-]*[A-Z]")
-_REFERENCE = re.compile(r"\W*(?:\d+\.\d+\.\d[\d.]*(?<!\d{4})(?:\s?\(\d\))?|\(\d\)|RPTT\w+)\W*")
+_REFERENCE = re.compile(r"\W*(?:\d+\.\d+\.\d[\d.]*(?<!\.\d{4})(?:\s?\(\d\))?|[({]\d[)}]|RPTT\w+)\W*")
 _PHONE = re.compile(r"\+49|Tel\b")
 _MAX_WORDS = 4
 
@@ -24,11 +24,15 @@ def find_suspects(document: Document, proofs: Proofs, text: Text) -> Iterator[li
         if not text.body[start:end].strip() or _PHONE.search(text.body, start, end):
             continue
         words = [text.body[piece.start : piece.end] for piece in cell]
+        if any(mark in "".join(words) for mark in ("www", "@")) and len(cell) <= 2:
+            continue
         is_value = text.body[start - 1 : start] == "\t" and (
             len(cell) == 1 or (len(cell) <= _MAX_WORDS and cell[0].page == first_page)
         )
-        is_noise = len(cell) <= 2 and not any(
-            text.lexicon.knows(part) for word in words for part in re.findall(r"\w+", word)
+        is_noise = (
+            len(cell) <= 2
+            and end - start <= 6
+            and not any(text.lexicon.knows(part) for word in words for part in re.findall(r"\w+", word))
         )
         if (
             (is_value or is_noise)
@@ -73,7 +77,7 @@ def _is_suspect(text: Text, piece: Piece, word: str, is_first: bool, is_label: b
     core = word.strip(".,:;()\"'")
     if _REFERENCE.fullmatch(word) or (
         is_first
-        and re.fullmatch(r"\d\.", word)
+        and re.fullmatch(r"\d[.,]", word)
         and not text.cue_after("context", piece.end)
         and text.lexicon.word(text.quote(Span(piece.end, piece.end + 12)).partition(" ")[0])
         not in text.grammar.months

@@ -48,6 +48,8 @@ class Ledger:
         """A sentence on an earlier payment, after the notice has given the present one."""
         sentence = self.text.sentence(amount.start)
         past = self.text.tagged("context.past", *sentence)
+        if self.text.cue_before("context", amount.start, " :") in past:
+            return True
         if not past or money[0].start >= sentence.start:
             return False
         if past[0].start > amount.end and any(
@@ -91,7 +93,8 @@ class Ledger:
             self.text, self.outline, current, lambda amount: (amount.value, amount.currency)
         )
         self.draft.cite(field, amount, rule)
-        if self.text.tagged("context.past", *self.text.sentence(amount.start)):
+        past = self.text.tagged("context.past", *self.text.sentence(amount.start))
+        if any(not any(0 < other.start - cue.end < 4 for other in self.set_aside[:50]) for cue in past):
             self.draft.unless_proven(
                 "amount", field, f"{amount} stands beside an earlier payment, and may belong to it", [amount]
             )
@@ -117,6 +120,11 @@ class Ledger:
 
     def dismiss(self, amounts: Iterable[Amount]) -> None:
         self._open.difference_update(amounts)
+
+    def dismiss_nominal_values(self) -> None:
+        """A split restates the nominal value before and after, but names it only once."""
+        sentences = {self.text.sentence(amount.start) for amount in self.set_aside}
+        self.dismiss(amount for amount in self.peek(UNNAMED) if self.text.sentence(amount.start) in sentences)
 
     def flag_rest(self) -> None:
         """An amount that no term took and that repeats none may be a term that no rule knows."""

@@ -20,10 +20,9 @@ if TYPE_CHECKING:
 
     from ingest.read.ocr.page import PageReader
 
-POINTS_PER_INCH = 72
-# A scan is rendered at its own resolution within these bounds; a drawn page at the upper one.
-_OCR_DPI = (100, 300)
-_MAX_RENDERED_SIDE = 5000
+# The width of an A4 page at about 200 dpi.
+_OCR_WIDTH = 1700
+_MAX_RENDERED_SIDE = 8000
 # PDFium is not thread-safe.
 _LOCK = threading.RLock()
 
@@ -73,12 +72,11 @@ def _render_for_ocr(page: pypdfium2.PdfPage) -> "Image":
     sizes = [image.get_px_size() for image in page.get_objects([pdfium.FPDF_PAGEOBJ_IMAGE])]
     for width, height in sizes:
         limits.check_pixels(width * height)
-    side = max(page.get_size())
-    scan_dpi = max((max(size) for size in sizes), default=0) * POINTS_PER_INCH / side
-    dpi = scan_dpi if _OCR_DPI[0] <= scan_dpi else _OCR_DPI[1]
-    # Some scanners make a point of each pixel, so the page's size says nothing of its resolution.
-    pixels = min(side * min(dpi, _OCR_DPI[1]) / POINTS_PER_INCH, _MAX_RENDERED_SIDE)
-    return render(page, max(pixels, min(3500, scan_dpi * side / POINTS_PER_INCH)), grey=True)
+    # A scan is rendered pixel for pixel, unless it is finer than OCR needs. Its size in points may be anything.
+    scanned = max((max(size) for size in sizes), default=0)
+    longer, shorter = sorted(page.get_size(), reverse=True)
+    enough = min(_OCR_WIDTH * longer / max(shorter, 1), _MAX_RENDERED_SIDE)
+    return render(page, scanned if 0.45 * enough <= scanned <= 1.25 * enough else enough, grey=True)
 
 
 def render(page: pypdfium2.PdfPage, longer_side: float, grey: bool = False) -> "Image":

@@ -40,8 +40,23 @@ class CleanPage:
         return replace(self, grey=cv2.rotate(self.grey, cv2.ROTATE_180), to_shown=self.to_shown @ turn)
 
 
-def ink_of(grey: Pixels) -> Pixels:
-    return cv2.threshold(grey, 165, 255, cv2.THRESH_BINARY_INV)[1]
+def marks_of(grey: Pixels) -> tuple[Pixels, Pixels, Pixels]:
+    """The connected marks of ink: a label for each pixel, then each label's box and area, and its centre.
+
+    OpenCV's own statistics visit every pixel of paper, which takes three times as long.
+    """
+    ink = cv2.threshold(grey, 165, 255, cv2.THRESH_BINARY_INV)[1]
+    count, labels = cv2.connectedComponents(ink, connectivity=8)
+    inked = np.flatnonzero(ink.ravel() > 0)
+    owners = labels.ravel()[inked]
+    stats = np.zeros((count, 5), np.int64)
+    for column, places in enumerate(np.divmod(inked, grey.shape[1])[::-1]):
+        low, high = np.full(count, places.max(initial=0)), np.zeros(count, np.int64)
+        np.minimum.at(low, owners, places)
+        np.maximum.at(high, owners, places)
+        stats[1:, column], stats[1:, column + 2] = low[1:], (high - low + 1)[1:]
+    stats[:, 4] = np.bincount(owners, minlength=count)
+    return labels, stats, stats[:, :2] + stats[:, 2:4] / 2
 
 
 def clean(grey: Pixels) -> CleanPage | None:
@@ -52,7 +67,7 @@ def clean(grey: Pixels) -> CleanPage | None:
         shrink = _WORKING_WIDTH / min(grey.shape)
         grey = cv2.resize(grey, None, fx=shrink, fy=shrink, interpolation=cv2.INTER_AREA)
     grey = _whitened(grey)
-    _, labels, stats, centres = cv2.connectedComponentsWithStats(ink_of(grey), connectivity=8)
+    labels, stats, centres = marks_of(grey)
     sides = np.maximum(stats[:, cv2.CC_STAT_WIDTH], stats[:, cv2.CC_STAT_HEIGHT])
     letters = (sides >= 6) & (sides < max(grey.shape) / 12) & (stats[:, cv2.CC_STAT_AREA] >= 12)
     if letters.sum() < 5:
@@ -114,22 +129,22 @@ def _text_angle(centres: Pixels, size: float) -> float:
 
 def _without_specks(grey: Pixels, labels: Pixels, stats: Pixels, height: float) -> Pixels:
     """Small marks go unless they stand close to a letter, as full stops and accents do."""
-    sides = np.maximum(stats[:, cv2.CC_STAT_WIDTH], stats[:, cv2.CC_STAT_HEIGHT])
-    is_large = sides >= 0.55 * height
-    is_large[0] = False
-    reach = np.ones((int(0.9 * height) | 1, int(1.5 * height) | 1), np.uint8)
-    near = cv2.dilate(is_large.astype(np.uint8)[labels], reach)
-    middles = (
-        stats[:, cv2.CC_STAT_TOP] + stats[:, cv2.CC_STAT_HEIGHT] // 2,
-        stats[:, cv2.CC_STAT_LEFT] + stats[:, cv2.CC_STAT_WIDTH] // 2,
+    left, top, width, tall, area = stats.T
+    inked = np.flatnonzero(labels.ravel() > 0)
+    owners = labels.ravel()[inked]
+
+    def mask(chosen: Pixels) -> Pixels:
+        pixels = np.zeros(grey.shape, np.uint8)
+        pixels.ravel()[inked[chosen[owners]]] = 255
+        return pixels
+
+    is_large = np.maximum(width, tall) >= 0.55 * height
+    near = cv2.dilate(mask(is_large), np.ones((int(0.9 * height) | 1, int(1.5 * height) | 1), np.uint8))
+    keep = is_large | (
+        (near[top + tall // 2, left + width // 2] > 0) & (area >= max(2, height * height / 110))
     )
-    keep = is_large | ((near[middles] > 0) & (stats[:, cv2.CC_STAT_AREA] >= max(2, height * height / 110)))
-    keep[0] = False
-    kept = cv2.dilate(keep.astype(np.uint8)[labels], np.ones((5, 5), np.uint8))
-    dropped = ~keep
-    dropped[0] = False
-    kept[dropped[labels]] = 0
-    return np.where(kept > 0, grey, np.uint8(255))
+    kept = cv2.subtract(cv2.dilate(mask(keep), np.ones((5, 5), np.uint8)), mask(~keep))
+    return cv2.max(grey, cv2.bitwise_not(kept))
 
 
 def _without_rules(grey: Pixels, height: float) -> Pixels:

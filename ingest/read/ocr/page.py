@@ -19,8 +19,11 @@ Backend = Literal["auto", "embedded", "system"]
 
 _MARGIN = 4
 _READABLE_CONFIDENCE, _SURE_CONFIDENCE = 60, 80
+_SQUEEZE_FIRST_PAGE, _SQUEEZE = 0.8, 0.56
+# In line heights.
+_PROSE_LENGTH = 11
 # For each attempt at a word: the blur that smooths a fax's edges, and how much the word is widened.
-ATTEMPTS = ((0.0, 1.0), (0.9, 1.35), (0.6, 0.85))
+ATTEMPTS = ((0.0, 0.85), (0.9, 1.35), (0.6, 1.0))
 
 
 class PageReader:
@@ -44,51 +47,74 @@ class PageReader:
         page = clean(np.asarray(image))
         if page is None:
             return []
-        page = self._upright(page)
         cells = find_cells(page)
+        if self._is_upside_down(page, cells):
+            page = page.upside_down()
+            cells = find_cells(page)
         images = [cut(page.grey, *cell[:4], _MARGIN) for cell in cells]
         fragments = []
-        for cell, line, words in zip(cells, images, self._lines(images), strict=True):
+        for cell, line, words in zip(cells, images, self._quickly(images, number), strict=True):
             fragments += self._fragments(number, page, cell, line, words)
         return into_rows(fragments)
 
-    def _lines(self, images: Sequence["Pixels"]) -> list[list["Word"]]:
+    def _lines(self, images: Sequence["Pixels"], raw: bool = False) -> list[list["Word"]]:
         from ingest.read.ocr.tesseract import read_lines
 
-        return read_lines(images, self._language or "en", self._backend, self.deadline)
+        return read_lines(images, self._language or "en", self._backend, self.deadline, raw)
 
-    def _upright(self, page: "CleanPage") -> "CleanPage":
+    def _quickly(self, images: Sequence["Pixels"], number: int) -> list[list["Word"]]:
+        """Tesseract's time grows with a line's width, so prose is squeezed, and read in full if unsure."""
+        import cv2
+
+        squeeze, trim = _SQUEEZE_FIRST_PAGE if number == 1 else _SQUEEZE, 2 * _MARGIN - 1
+        prose = [
+            index for index, image in enumerate(images) if image.shape[1] > _PROSE_LENGTH * image.shape[0]
+        ]
+        tight = (images[index][_MARGIN - 1 : 1 - _MARGIN, trim:-trim] for index in prose)
+        narrow = [cv2.resize(image, None, fx=squeeze, fy=1, interpolation=cv2.INTER_AREA) for image in tight]
+        lines = {
+            index: [
+                word._replace(left=trim + int(word.left / squeeze), right=trim + int(word.right / squeeze))
+                for word in words
+            ]
+            for index, words in zip(prose, self._lines(narrow, raw=True), strict=True)
+            if _confidence(words) >= _SURE_CONFIDENCE + 5
+        }
+        rest = [index for index in range(len(images)) if index not in lines]
+        lines |= zip(rest, self._lines([images[index] for index in rest]), strict=True)
+        return [lines[index] for index in range(len(images))]
+
+    def _is_upside_down(self, page: "CleanPage", cells: list["Cell"]) -> bool:
         """Samples the longest lines, for the way up and, once, for the language."""
         import numpy as np
 
-        from ingest.read.ocr.segment import cut, find_cells
+        from ingest.read.ocr.segment import cut
 
-        longest = sorted(find_cells(page), key=lambda cell: cell.left - cell.right)[
-            : 1 if self._language else 3
-        ]
+        longest = sorted(cells, key=lambda cell: cell.left - cell.right)[: 1 if self._language else 3]
         samples = [
             cut(
                 page.grey,
                 c.left,
                 c.top,
-                min(c.right, c.left + int(36 * page.letter_height)),
+                min(c.right, c.left + int(26 * page.letter_height)),
                 c.bottom,
                 _MARGIN,
             )
             for c in longest
         ]
         words = [word for line in self._lines(samples) for word in line]
+        is_turned = False
         if _confidence(words) < _READABLE_CONFIDENCE:
             turned = [word for line in self._lines([np.rot90(s, 2).copy() for s in samples]) for word in line]
             if _confidence(turned) > _confidence(words):
-                page, words = page.upside_down(), turned
+                is_turned, words = True, turned
         counts = {
             code: sum(word.text.lower() in known for word in words)
             for code, known in self._common_words.items()
         }
         if not self._language and any(counts.values()):
             self._language = max(counts, key=counts.__getitem__)
-        return page
+        return is_turned
 
     def _fragments(
         self, number: int, page: "CleanPage", cell: "Cell", line: "Pixels", words: list["Word"]
@@ -105,6 +131,8 @@ class PageReader:
         for word, (left, right) in zip(
             words, word_edges(line, [(word.left, word.right) for word in words]), strict=True
         ):
+            if word.text in ("|", "_", "—"):  # what is left of a table's line
+                continue
             box = page.shown(origin + left, cell.top, origin + right, cell.bottom)
             self._places[number, box] = line, left, right
             if word.confidence < _SURE_CONFIDENCE:
@@ -120,7 +148,7 @@ class PageReader:
         line, left, _ = self._places[page, boxes[0]]
         left = max(0, min(left, line.shape[1]) - 2)
         piece = line[:, left : max(left, self._places[page, boxes[-1]][2]) + 2]
-        image = cv2.copyMakeBorder(piece, 0, 0, 2 * _MARGIN, 2 * _MARGIN, cv2.BORDER_CONSTANT, value=(255,))
+        image = cv2.copyMakeBorder(piece, 0, 0, _MARGIN + 1, _MARGIN + 1, cv2.BORDER_CONSTANT, value=(255,))
         blur = ATTEMPTS[attempt][0]
         return cv2.GaussianBlur(image, (0, 0), blur) if blur else image
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from ingest.read.ocr.clean import CleanPage, Pixels, ink_of
+from ingest.read import limits
+from ingest.read.ocr.clean import CleanPage, Pixels, marks_of
 
 
 class Cell(NamedTuple):
@@ -20,7 +21,7 @@ class Cell(NamedTuple):
 def find_cells(page: CleanPage) -> list[Cell]:
     """Joins the middles of neighbouring letters. The middles keep lines apart even where letters touch."""
     height = page.letter_height
-    _, _, stats, _ = cv2.connectedComponentsWithStats(ink_of(page.grey), connectivity=8)
+    _, stats, _ = marks_of(page.grey)
     left, top, width, tall, area = stats[1:].T
     is_letter = (tall >= 0.5 * height) & (tall < 6 * height) & (area >= height)
     is_solid = (area > 0.62 * width * tall) & (tall < height) & (width > 0.7 * tall)
@@ -34,7 +35,14 @@ def find_cells(page: CleanPage) -> list[Cell]:
     _, runs = cv2.connectedComponents(cores, connectivity=4)
     owners = runs[(top + tall // 2) // 2, (left + width // 2) // 2]
     cells = []
-    for run in np.unique(owners[is_letter]):
+    runs_with_letters = np.unique(owners[is_letter])
+    limits.check(
+        "pieces of text on a page",
+        len(runs_with_letters),
+        limits.MAX_PAGE_CELLS,
+        "scan it without pictures or noise",
+    )
+    for run in runs_with_letters:
         own = is_letter & (owners == run)
         # One thin stroke alone is a rest of a table's line, and one solid spot a bullet.
         if own.sum() == 1 and (width[own][0] < 0.4 * height or is_solid[own][0]):

@@ -15,7 +15,9 @@ from ingest.read import limits
 from ingest.read.ocr.clean import Pixels
 
 _MODELS = {"en": "eng", "de": "deu"}
-_SINGLE_LINE = 7
+_SINGLE_LINE, _RAW_LINE = 7, 13
+# Word lists cost time, and bend codes towards words.
+_SETTINGS = dict.fromkeys(("tessedit_do_invert", "load_system_dawg", "load_freq_dawg"), "0")
 _LOCK = threading.Lock()
 # Tesseract's own threads slow it down, and more so beside other workers.
 os.environ.setdefault("OMP_THREAD_LIMIT", "1")
@@ -29,15 +31,16 @@ class Word(NamedTuple):
 
 
 def read_lines(
-    images: Sequence[Pixels], language: str, backend: str, deadline: limits.Deadline
+    images: Sequence[Pixels], language: str, backend: str, deadline: limits.Deadline, raw: bool
 ) -> list[list[Word]]:
-    """The words of each image, which holds one line of text."""
+    """The words of each image, which holds one line. `raw` spares Tesseract the search for that line."""
+    mode = _RAW_LINE if raw else _SINGLE_LINE
     if not images:
         return []
     if backend == "system" or (backend == "auto" and not find_spec("tesserocr")):
-        return _with_system(images, _MODELS[language], deadline)
+        return _with_system(images, _MODELS[language], mode, deadline)
     with _LOCK:
-        return [_with_embedded(image, _MODELS[language], deadline) for image in images]
+        return [_with_embedded(image, _MODELS[language], mode, deadline) for image in images]
 
 
 @cache
@@ -61,13 +64,13 @@ def _engine(model: str) -> Any:
     return tesserocr.PyTessBaseAPI(
         path=_model_folder(model),
         lang=model,
-        psm=_SINGLE_LINE,
-        variables={"tessedit_do_invert": "0", "debug_file": os.devnull},
+        variables={**_SETTINGS, "debug_file": os.devnull},
     )
 
 
-def _with_embedded(image: Pixels, model: str, deadline: limits.Deadline) -> list[Word]:
+def _with_embedded(image: Pixels, model: str, mode: int, deadline: limits.Deadline) -> list[Word]:
     engine = _engine(model)
+    engine.SetPageSegMode(mode)
     height, width = image.shape
     engine.SetImageBytes(image.tobytes(), width, height, 1, width)
     if not engine.Recognize(int(1000 * deadline.remaining()) + 1):
@@ -76,16 +79,16 @@ def _with_embedded(image: Pixels, model: str, deadline: limits.Deadline) -> list
     return [word for _, word in _words(engine.GetTSVText(0))]
 
 
-def _with_system(images: Sequence[Pixels], model: str, deadline: limits.Deadline) -> list[list[Word]]:
+def _with_system(
+    images: Sequence[Pixels], model: str, mode: int, deadline: limits.Deadline
+) -> list[list[Word]]:
     import pytesseract
     from PIL import Image
 
     first, *rest = (Image.fromarray(image) for image in images)
     # The packaged models, so that both back ends read alike and no language pack is needed.
-    options = (
-        f'--psm {_SINGLE_LINE} --tessdata-dir "{Path(_model_folder(model)).as_posix()}" -c '
-        "tessedit_do_invert=0"
-    )
+    options = f'--psm {mode} --tessdata-dir "{Path(_model_folder(model)).as_posix()}"'
+    options += "".join(f" -c {name}={value}" for name, value in _SETTINGS.items())
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "lines.tif")
         first.save(path, save_all=True, append_images=rest)

@@ -1,0 +1,95 @@
+import io
+import re
+import shutil
+from dataclasses import replace
+
+import pypdfium2
+import pytest
+from reportlab.lib.utils import ImageReader
+from reportlab.pdfgen.canvas import Canvas
+
+from ingest.model.fields import values_of
+from ingest.reader import Reader
+from ingest.regress import compare
+from tests.helpers import SAMPLES, read
+from tests.synthetic import render
+from tests.synthetic.samples import NORDLICHT
+
+FACTS = replace(NORDLICHT, isin="NL0010877643", products={"SOI5": "option", "SOIF": "future", "S3OI": "dividend_future"})
+PDF = render.as_pdf(FACTS)
+
+
+@pytest.fixture(scope="module")
+def pages():
+    return render.scanned_pages(PDF, "office")
+
+
+def assert_right(content, reader=None):
+    notice = read(content, reader)
+    assert (notice.problems, compare(FACTS.answer(), values_of(notice))[1]) == ((), [])
+    return notice
+
+
+def with_first_page(first):
+    """A PDF whose first page is replaced and whose others stay digital."""
+    mixed = pypdfium2.PdfDocument(first)
+    while len(mixed) > 1:
+        mixed.del_page(1)
+    mixed.import_pages(pypdfium2.PdfDocument(PDF), [1, 2])
+    mixed.save(out := io.BytesIO())
+    return out.getvalue()
+
+
+def under_text(image, lines, render_mode):
+    canvas = Canvas(out := io.BytesIO())
+    canvas.drawImage(ImageReader(image), 0, 0, 595, 842)
+    text = canvas.beginText(20, 825)
+    text.setTextRenderMode(render_mode)
+    text.textLines(lines)
+    canvas.drawText(text)
+    canvas.save()
+    return out.getvalue()
+
+
+@pytest.mark.parametrize("degrees", [90, 180, 270, 6])
+def test_a_turned_or_skewed_scan_among_digital_pages(pages, degrees):
+    turned = pages[0].rotate(degrees, resample=3, expand=True, fillcolor=240)
+    left, top, right, bottom = assert_right(with_first_page(render.saved([turned], "PDF"))).evidence["isin"].box
+    # Upright, the ISIN stands right of the middle in the upper third.
+    x, y = (left + right) / 2, (top + bottom) / 2
+    across, down = {90: (1 - y, x), 180: (1 - x, 1 - y), 270: (y, 1 - x), 6: (x, y)}[degrees]
+    assert 0.5 < across < 0.65 and 0.2 < down < 0.36
+
+
+def test_a_hidden_ocr_layer_is_not_believed(pages):
+    wrong = render.as_text(FACTS).replace("3.20", "3.80").replace("\t", " ").partition("Procedure")[0]
+    assert_right(with_first_page(under_text(pages[0], wrong, render_mode=3)))
+
+
+def test_a_typed_stamp_does_not_pass_for_the_text(pages):
+    assert_right(with_first_page(under_text(pages[0], "Received 4711", render_mode=0)))
+
+
+def test_a_font_with_a_wrong_unicode_map_is_read_from_its_image():
+    from reportlab.pdfbase import pdfmetrics, ttfonts
+
+    pdfmetrics.registerFont(ttfonts.TTFont("Vera", "Vera.ttf"))
+    pdf = render.as_pdf(FACTS, "Vera", pageCompression=0)
+    unmapped = re.sub(rb"> <00([0-7][0-9A-F])>", rb"> <E0\1>", pdf)
+    assert unmapped != pdf
+    assert_right(with_first_page(unmapped))
+
+
+def test_the_system_tesseract_reads_as_the_embedded_one_does(pages, need):
+    need(shutil.which("tesseract"), "the tesseract program is not installed")
+    assert_right(with_first_page(render.saved(pages[:1], "PDF")), Reader(ocr="system"))
+
+
+def test_a_missing_tesseract_program_is_named(pages, monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    assert "--ocr embedded" in read(render.saved(pages[:1], "PNG"), Reader(ocr="system")).problems[0]
+
+
+def test_a_blotted_digit_is_flagged_even_if_both_recognisers_agree():
+    notice = read((SAMPLES / "kestrel-scan.pdf").read_bytes())
+    assert [(finding.field, "blotted" in finding.message) for finding in notice.findings] == [("events.0.amount", True)]

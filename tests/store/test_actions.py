@@ -1,0 +1,138 @@
+import sqlite3
+import tempfile
+from datetime import date
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from ingest import IngestError, rules
+from ingest.store import folder, queries
+from ingest.store.folder import Store
+from tests.helpers import ACTION, CANCELLATION, PRICES, RESULT_PAGE, SERIES, actions, page, put, sheet
+
+CORRECTION = sheet(amount="3.40", issue_date=date(2026, 4, 2))
+POSTPONEMENT = sheet(issue_date=date(2026, 4, 9), effective_date=date(2026, 6, 10))
+AUTUMN = sheet(effective_date=date(2026, 11, 3))
+
+
+def only(store):
+    (action,) = actions(store)
+    return action, queries.record_of(store, action)
+
+
+def test_both_languages_and_the_result_page_are_one_action(store):
+    for content in (RESULT_PAGE, sheet(), sheet(language="de"), sheet()):
+        put(store, content)
+    action, notice = only(store)
+    assert (action["id"], notice.status, str(notice.result.close)) == (ACTION, "accepted", "61.40")
+    details = queries.details(store, action)
+    assert len(details["documents"]) == len(details["history"]) == len(list(store.root.glob("originals/*/*"))) == 3
+
+
+def test_an_action_keeps_answering_to_its_earlier_id(store):
+    put(store, RESULT_PAGE)
+    first = only(store)[0]["id"]
+    put(store, sheet())
+    assert first != ACTION == queries.get_action(store, first)["id"]
+
+
+@pytest.mark.parametrize(
+    ("other", "problem"),
+    [
+        (sheet(language="de", amount="3.80"), "disagree on the amount"),
+        (sheet(language="de", effective_date=date(2026, 5, 12)), "disagree on the effective date"),
+        (sheet(language="de", products={"NRD": "option", "NRDG": "future"}), "lists N2RD, NRDF, NRDG"),
+        (RESULT_PAGE.replace("3.20", "3.25"), "disagree on the amount"),
+    ],
+)
+def test_sources_that_disagree_need_review(store, other, problem):
+    put(store, sheet())
+    put(store, other)
+    action, notice = only(store)
+    assert action["state"] == "needs_review" and problem in " ".join(notice.problems)
+
+
+@pytest.mark.parametrize(
+    "doubtful",
+    [
+        RESULT_PAGE.replace(" beside a regular dividend of EUR 1.15", ""),
+        sheet(isin="DE000A0NRD14"),
+        sheet().replace("\tN2RD", "\t520"),
+        sheet().replace("13 May", "16 May"),
+    ],
+)
+def test_a_sound_source_answers_anothers_doubt(store, doubtful):
+    put(store, doubtful)
+    assert only(store)[0]["state"] == "needs_review"
+    put(store, sheet(language="de"))
+    assert only(store)[1].status == "accepted"
+
+
+def test_a_later_notice_supersedes_and_the_history_keeps_the_earlier(store):
+    for content in (sheet(), CORRECTION):
+        put(store, content)
+    action, notice = only(store)
+    assert (notice.status, str(notice.events[0].amount)) == ("accepted", "3.40")
+    assert {"field": "events.0.amount", "old": "3.20", "new": "3.40"} in queries.details(store, action)["history"][1]["changes"]
+
+
+def test_a_postponement_moves_the_action_and_keeps_its_id(store):
+    for content in (POSTPONEMENT, sheet()):
+        put(store, content)
+    assert [only(store)[0][name] for name in ("id", "effective_date")] == [ACTION, "2026-06-10"]
+
+
+def test_two_equal_dividends_in_a_year_stay_two_and_a_result_finds_its_own(store):
+    for content in (sheet(), AUTUMN, RESULT_PAGE):
+        put(store, content)
+    assert [bool(queries.record_of(store, action).result) for action in actions(store)] == [True, False]
+
+
+def test_a_cancellation_that_fits_two_actions_flags_both(store):
+    for content in (sheet(), AUTUMN, CANCELLATION):
+        put(store, content)
+    assert [action["state"] for action in actions(store)] == ["needs_review"] * 3
+
+
+def test_another_share_class_is_another_action(store):
+    put(store, sheet())
+    put(store, RESULT_PAGE.replace("NRD", "XQ3"))
+    assert len(actions(store)) == 2
+
+
+DOCUMENTS = [
+    sheet(), sheet(language="de"), CORRECTION, POSTPONEMENT, AUTUMN, RESULT_PAGE, CANCELLATION, SERIES, PRICES,
+    sheet(isin="DE000A0NRD14"), sheet(isin="NL0010877643"), page("A special dividend of EUR 3.20 adjusts the future (NRDF).", day="18 Mar 2026"),
+]  # fmt: skip
+
+
+def final_actions(contents):
+    with tempfile.TemporaryDirectory() as root, Store(Path(root), rules.load(), create=True) as store:
+        for content in contents:
+            put(store, content)
+        return [(a["id"], a["state"], queries.record_of(store, a), sorted(d["sha256"] for d in queries.documents_of(store, a["id"]))) for a in actions(store)]
+
+
+@settings(max_examples=60)
+@given(st.lists(st.sampled_from(DOCUMENTS), min_size=2, max_size=8, unique=True))
+def test_the_order_of_arrival_does_not_change_the_actions(contents):
+    assert final_actions(contents) == final_actions(sorted(contents, key=DOCUMENTS.index))
+
+
+def test_a_newer_format_is_refused_and_left_untouched(store):
+    store.db.execute(f"PRAGMA user_version = {folder.FORMAT_VERSION + 1}")
+    with pytest.raises(IngestError, match="upgrade eurex-ingest"):
+        Store(store.root, store.rules)
+
+
+def test_a_store_of_format_1_opens_whole(tmp_path):
+    with sqlite3.connect(tmp_path / folder.DATABASE) as old:
+        old.executescript(Path(__file__).with_name("format-1.sql").read_text("utf-8"))
+    with Store(tmp_path, rules.load()) as store:
+        (action,) = actions(store)
+        details = queries.details(store, action)
+    assert (action["state"], details["record"]["events"][0]["amount"]) == ("adjusted", "3.25")
+    assert [(d["kind"], d["by"]) for d in details["decisions"]] == [("correct", "desk-a")]
+    assert [version["version"] for version in details["handovers"]] == [1, 2]

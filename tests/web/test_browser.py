@@ -1,0 +1,112 @@
+"""The review page in Chromium. Set SCREENSHOTS to a folder to keep a picture of each view."""
+
+import csv
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.helpers import COMMAND, SAMPLES, actions, outbox, put
+from tests.synthetic.samples import KESTREL
+
+expect.set_options(timeout=60_000)
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+
+
+@pytest.fixture
+def page(store, need):
+    chromium = need(shutil.which("chromium") or shutil.which("chromium-browser"), "Chromium is not installed")
+    for path in SAMPLES.iterdir():
+        if "scan" not in path.name:
+            put(store, path.read_bytes(), path.name)
+    put(store, "Soup of the day.", "canteen-menu.txt")
+    with subprocess.Popen([*COMMAND, "review", "--port", "0", "--store", store.root], stderr=subprocess.PIPE, text=True) as server:
+        try:
+            url = re.search(r"http\S+", server.stderr.readline())[0]
+            with sync_playwright() as playwright, playwright.chromium.launch(executable_path=chromium, args=QUIET) as browser:
+                opened = browser.new_page(viewport={"width": 1366, "height": 768}, base_url=url)
+                trouble = []
+                opened.on("pageerror", trouble.append)
+                opened.on("console", lambda message: message.type == "error" and trouble.append(message.text))
+                opened.on("request", lambda request: request.url.startswith(url) or trouble.append(request.url))
+                opened.goto("/")
+                yield opened
+                assert trouble == []
+        finally:
+            server.terminate()
+
+
+def look(page, name):
+    page.wait_for_load_state()
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    if folder := os.environ.get("SCREENSHOTS"):
+        page.screenshot(path=Path(folder, f"{name}.png"))
+
+
+def test_a_doubtful_scan_is_dropped_corrected_and_approved_and_reaches_the_outbox(page, store):
+    files = page.evaluate_handle(
+        """bytes => {
+            const files = new DataTransfer();
+            files.items.add(new File([new Uint8Array(bytes)], "kestrel-scan.pdf"));
+            return files;
+        }""",
+        list((SAMPLES / "kestrel-scan.pdf").read_bytes()),
+    )
+    page.dispatch_event("main", "drop", {"dataTransfer": files})
+    amount = page.locator(".doubtful input")
+    expect(amount).to_be_focused()
+    expect(page.locator(".place.current")).to_be_in_viewport()
+    expect(page.locator(".candidates button").first).to_be_visible()
+    page.get_by_label("Your name").fill("desk-a")
+    amount.focus()
+    look(page, "review")
+    page.goto("/")
+    look(page, "home")
+    page.get_by_role("link", name="Kestrel").click()
+    name = f"{KESTREL.isin}-2026-09-16.v1.csv"
+    assert name not in outbox(store.root)
+
+    amount.fill("1.85")
+    page.keyboard.press("Control+Enter")
+    expect(page.get_by_role("status")).to_contain_text(name)
+    expect(page.locator(".history")).to_contain_text("approved by")
+    look(page, "approved")
+    with (store.outbox / name).open() as file:
+        assert [(row["r_factor"], row["new_strike"]) for row in csv.DictReader(file)] == [("0.92687747", "22.25"), ("0.92687747", "")]
+
+
+def test_search_highlight_and_confirm_by_keyboard(page, store):
+    page.keyboard.press("/")
+    page.keyboard.type("alw")
+    page.keyboard.press("Enter")
+    expect(page.locator("tbody tr")).to_have_count(1)
+    look(page, "search")
+    page.get_by_role("link", name="Alpenwerk").click()
+    page.locator("#company").focus()
+    page.keyboard.press("ArrowDown")
+    expect(page.locator("mark.current")).to_have_text("CH0123456789")
+    look(page, "text")
+    page.keyboard.press("Alt+c")
+    expect(page.locator(".history")).to_contain_text("confirmed by")
+    assert "confirmation" not in actions(store)[-1]["detail"]
+    page.goto("/failed")
+    expect(page.locator("tbody")).to_contain_text("canteen-menu.txt")
+    look(page, "failed")
+
+
+def test_the_calculator_follows_the_typed_price(page):
+    page.goto("/actions/DE000A0NRD13")
+    page.get_by_role("button", name="nordlicht-en.pdf").click()
+    look(page, "pdf")
+    page.get_by_role("link", name="Calculator").click()
+    expect(page.locator(".factor")).to_contain_text("0.94688797")
+    page.get_by_label("Closing price").fill("33.15")
+    expect(page.locator(".factor")).to_contain_text("0.90000000")
+    look(page, "calculator")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="CSV").click()
+    assert ",50.40," in Path(download.value.path()).read_text()
