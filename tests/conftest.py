@@ -6,7 +6,14 @@ from hypothesis import HealthCheck, settings
 from ingest import rules
 from ingest.store.folder import Store
 
-settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=100, database=None, suppress_health_check=list(HealthCheck))
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=100,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
 settings.load_profile("seeded")
 
 

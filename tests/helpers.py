@@ -24,7 +24,10 @@ PRICES = f"isin,date,close\n{NORDLICHT.isin},2026-05-12,61.40\n"
 
 def sheet(**changes):
     """The Nordlicht notice as text, with some of its facts changed."""
-    event = {**NORDLICHT.event, **{k: changes.pop(k) for k in ("amount", "ordinary_dividend", "currency") if k in changes}}
+    event = {
+        **NORDLICHT.event,
+        **{k: changes.pop(k) for k in ("amount", "ordinary_dividend", "currency") if k in changes},
+    }
     return render.as_text(replace(NORDLICHT, **{"event": event, **changes}))
 
 
@@ -40,7 +43,8 @@ RESULT_PAGE = page(
     "Futures:\nAdjusted contract size NRDF: 100.0000 -> 105.6091\nNRDF JUN26: 60.3871 --> 57.1798\n"
 )
 CANCELLATION = page(
-    "The special dividend has been cancelled and will not be paid. The option (NRD) continues unchanged.", day="20 Apr 2026"
+    "The special dividend has been cancelled and will not be paid. The option (NRD) continues unchanged.",
+    day="20 Apr 2026",
 )
 
 

@@ -19,7 +19,9 @@ def test_fixture(path):
 
 def test_there_is_a_fixture_for_every_kind_in_both_languages():
     answers = [json.loads(path.read_text("utf-8")) for path in (FIXTURES / "kinds").glob("*.json")]
-    covered = {(event["kind"], answer["language"]) for answer in answers for event in answer.get("events", ())}
+    covered = {
+        (event["kind"], answer["language"]) for answer in answers for event in answer.get("events", ())
+    }
     assert covered == {(kind, language) for kind in EVENT_TYPES for language in ("en", "de")}
 
 

@@ -41,5 +41,7 @@ def trimmed(value: Decimal) -> Decimal:
 def shown(value: Fraction | Decimal) -> str:
     """A figure for the working: in full where it ends within twelve decimals."""
     number = to_decimal(value) if isinstance(value, Fraction) else value
+    if isinstance(value, Fraction) and value.denominator > 1:
+        number = trimmed(number)
     cut = number.quantize(_UNITS[12], ROUND_DOWN, _EXACT)
     return format(number, "f") if cut == number else f"{cut:f}..."

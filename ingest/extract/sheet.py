@@ -15,6 +15,7 @@ _PRODUCT_ROWS = frozenset(get_args(ProductType))
 _TELLING = frozenset({"title", "issue_date", "effective_date", "rules", *_PRODUCT_ROWS})
 _MAX_HEADER_LENGTH = 1500
 _MAX_ROW_LENGTH = 450
+_MAX_RULES_WORDS = 50
 _NOISE = re.compile(r"[\W_]+|\b(?:and|und)\b")
 
 
@@ -37,9 +38,10 @@ def read_sheet(text: Text, document: Document, draft: Draft) -> Sheet | None:
                 "the sheet's header table was not found; read the original, not a copy of its text",
             )
         return None
-    first_row = min((cue.start for tag, cue in labels.items() if tag in _PRODUCT_ROWS), default=None)
     fixed = sorted(cue for tag, cue in labels.items() if tag not in _PRODUCT_ROWS)
-    rows = _product_rows(text, first_row) if first_row is not None else []
+    rows = _product_rows(
+        text, min([fixed[-1].end, *(cue.start for cue in labels.values() if cue not in fixed)])
+    )
     ordered = sorted(fixed + rows)
     last = ordered[-1]
     trailing = code_list(text, last.end + (text.body[last.end : last.end + 1] == ":"), len(text.body))
@@ -63,6 +65,13 @@ def read_sheet(text: Text, document: Document, draft: Draft) -> Sheet | None:
             products += [(code, _nearer(document, code, cue, below).tag) for code in codes]
             _flag_leftover(text, draft, cue, codes, limit)
     text.end_sentence_at(end)
+    for code in find_codes(text, *cells["rules"]) if "rules" in cells else ():
+        draft.doubt(
+            "table",
+            "products",
+            f"{code.value} stands in the table, but in no row that was understood",
+            [code.value],
+        )
     if rows and not products:
         draft.doubt(
             "table", "products", "no product code stands in the table's rows; its columns may have come apart"
@@ -103,7 +112,6 @@ def _labels(text: Text) -> dict[str, Cue]:
 
 def _product_rows(text: Text, start: int) -> list[Cue]:
     """The product labels, read without the codes, since a wrapped label has its value in its middle."""
-    start = max(0, text.body.rfind("\n", 0, max(0, text.line(start).start - 1)), start - 120)
     end = min(len(text.body), start + 2 * _MAX_ROW_LENGTH)
     codes = find_codes(text, start, end)
     stretch = re.sub("[\t,]", " ", text.without(codes, start, end))
@@ -115,7 +123,9 @@ def _product_rows(text: Text, start: int) -> list[Cue]:
             cues = sorted([*(cue for cue in cues if cue not in inside), Cue(*line.span(), tag)])
     for cue in cues:
         if cue.tag in _PRODUCT_ROWS:
-            if rows and len(stretch[rows[-1].end - start : cue.start].split()) > 6:
+            if len(stretch[rows[-1].end - start if rows else 0 : cue.start].split()) > (
+                6 if rows else _MAX_RULES_WORDS
+            ):
                 break
             rows.append(Cue(cue.start + start, cue.end + start, cue.tag))
     return rows

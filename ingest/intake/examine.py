@@ -28,7 +28,11 @@ def examine(reader: Reader, job: Job) -> Examined:
             if table := _as_table(job):
                 return table
         except IngestError as error:
-            return failure(job, "bad_table", str(error).removeprefix(f"{PurePath(job.source).name}: "))
+            return failure(
+                job,
+                getattr(error, "code", "bad_table"),
+                str(error).removeprefix(f"{PurePath(job.source).name}: "),
+            )
     notice, _, kind, pages = reader.read(job.source, job.data)
     worst = notice.findings[0] if notice.problems else None
     return Examined(

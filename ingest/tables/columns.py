@@ -88,7 +88,16 @@ class Columns:
             )
         return columns
 
-    def learn_decimal_mark(self, columns: list[tuple[str, ...]]) -> None:
+    def survey(self, columns: list[tuple[str, ...]]) -> None:
+        """Learns the file's decimal mark. Every chunk must pass through here before any is parsed."""
+        for cell in (cell for column in columns if "\n" in "".join(column) for cell in column):
+            if (
+                self.sheet.delimiter
+                and cell.partition("\n")[2].count(self.sheet.delimiter) >= len(columns) - 1
+            ):
+                raise IngestError(
+                    f"{self.sheet.name}: the cell {cell[:30]!r} runs on into the next rows; close its quote"
+                )
         for place in self._numeric:
             joined = "".join(columns[place])
             if any(mark in joined for mark in {",", "."} - self._marks):

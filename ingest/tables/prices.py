@@ -46,7 +46,7 @@ def read_prices(sheet: Sheet) -> list[Close]:
     source = Columns(sheet, _ALIASES, ("close", "other_close", "fx"))
     chunks = list(source.chunks())
     for columns in chunks:
-        source.learn_decimal_mark(columns)
+        source.survey(columns)
     day_first = cells.day_first(cell for columns in chunks for cell in columns[source.places["date"]])
 
     def price(cell: str) -> Decimal:

@@ -114,7 +114,7 @@ class SeriesTable:
         days: set[str] = set()
         holdings: set[tuple[str, bool, bool]] = set()
         for columns in self._source.chunks():
-            self._source.learn_decimal_mark(columns)
+            self._source.survey(columns)
             self._unnamed = {place for place in self._unnamed if not any(columns[place])}
             products = self._products(columns)
             self.products.update(products)

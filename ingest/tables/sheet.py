@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from datetime import datetime, time
 from itertools import islice
 
-from ingest.model.errors import IngestError
+from ingest.model.errors import IngestError, UnreadableError
 from ingest.read.encoding import decode
 
 DELIMITERS = ",;\t|"
@@ -98,6 +98,10 @@ def _find_in_workbook(name: str, data: bytes, is_header: IsHeader) -> Sheet | No
                 found[tab.title] = sheet
     except IngestError:
         raise
+    except zipfile.BadZipFile as error:
+        raise UnreadableError(
+            "corrupt", f"{name}: the workbook or archive is damaged; save or copy it again"
+        ) from error
     except Exception as error:  # openpyxl passes on whatever its ZIP and XML readers raise
         raise IngestError(f"{name}: the workbook is damaged ({error}); save it again") from error
     if len(found) > 1:

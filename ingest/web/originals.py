@@ -4,8 +4,9 @@ import io
 from dataclasses import dataclass, field
 from itertools import islice, pairwise
 from pathlib import PurePath
+from typing import Annotated
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, Query, Response
 
 from ingest.model.errors import IngestError, UnreadableError
 from ingest.model.notice import Box, Evidence, Notice
@@ -92,16 +93,30 @@ def original(store: TheStore, sha256: str) -> Response:
 
 
 @router.get("/documents/{sha256}/{number}.jpg")
-def picture(store: TheStore, sha256: str, number: int) -> Response:
+def picture(
+    store: TheStore,
+    sha256: str,
+    number: int,
+    around: Annotated[list[float] | None, Query(min_length=4, max_length=4)] = None,
+) -> Response:
+    """A page, or with `around` a close-up of one box on it."""
+    pixels = _PAGE_PIXELS * (2 if around else 1)
     document, data = _original(store, sha256)
     if not 1 <= number <= document["pages"]:
         raise IngestError(f"the document has no page {number}")
     if is_image(data):
         image = next(islice(image_pages(data), number - 1, None))
-        image.thumbnail((_PAGE_PIXELS, _PAGE_PIXELS))
+        image.thumbnail((pixels, pixels))
     else:
         with open_pdf(data) as pdf:
-            image = render(pdf[number - 1], _PAGE_PIXELS).convert("RGB")
+            image = render(pdf[number - 1], pixels).convert("RGB")
+    if around:
+        left, top, right, bottom = (min(1, max(0, edge)) for edge in around)
+        edges = (left - 0.05, top - 0.006, max(left, right) + 0.05, max(top, bottom) + 0.006)
+        x0, y0, x1, y1 = (
+            round(min(1, max(0, edge)) * side) for edge, side in zip(edges, image.size * 2, strict=True)
+        )
+        image = image.crop((x0, y0, max(x1, x0 + 1), max(y1, y0 + 1)))
     out = io.BytesIO()
     image.save(out, "JPEG", quality=88)
     return Response(

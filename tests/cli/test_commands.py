@@ -11,23 +11,39 @@ NOTICE = SAMPLES / "nordlicht-en.pdf"
 
 
 def test_help_loads_nothing_heavy():
-    loaded = subprocess.run([sys.executable, "-X", "importtime", "-m", "ingest", "--help"], capture_output=True, text=True)
+    loaded = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "ingest", "--help"], capture_output=True, text=True
+    )
     modules = {line.rpartition("|")[2].strip() for line in loaded.stderr.splitlines()}
     assert "typer" in modules and "backfill" in loaded.stdout
-    assert not modules & {"spacy", "pandas", "numpy", "tesserocr", "onnxruntime", "cv2", "pydantic", "pypdfium2"}
+    assert not modules & {
+        "spacy",
+        "pandas",
+        "numpy",
+        "tesserocr",
+        "onnxruntime",
+        "cv2",
+        "pydantic",
+        "pypdfium2",
+    }
 
 
 def test_one_bad_file_does_not_stop_the_rest(tmp_path):
     (tmp_path / "empty.pdf").touch()
     done = run("parse", "--json", "missing.pdf", "empty.pdf", ".", NOTICE, cwd=tmp_path)
     assert [record["status"] for record in json_lines(done.stdout)] == ["unreadable"] * 3 + ["accepted"]
-    assert (done.returncode, [line.partition(":")[0] for line in done.stderr.splitlines()]) == (1, ["missing.pdf", "empty.pdf", "."])
+    assert (done.returncode, [line.partition(":")[0] for line in done.stderr.splitlines()]) == (
+        1,
+        ["missing.pdf", "empty.pdf", "."],
+    )
 
 
 def test_explain_shows_where_each_value_stood():
     done = run("parse", "--explain", NOTICE)
     assert done.returncode == 0
-    assert ["events.0.amount", "3.20", "1", "amount.special", '"EUR', '3.20"'] in [line.split() for line in done.stdout.splitlines()]
+    assert ["events.0.amount", "3.20", "1", "amount.special", '"EUR', '3.20"'] in [
+        line.split() for line in done.stdout.splitlines()
+    ]
 
 
 @pytest.mark.parametrize("price", ["abc", "-3", "0", "NaN", "1,234", ""])
@@ -39,15 +55,35 @@ def test_a_bad_price_is_one_line_and_exit_2(price):
 def test_a_parsed_record_can_be_adjusted_and_explained(tmp_path):
     (tmp_path / "record.json").write_text(run("parse", "--json", NOTICE).stdout, "utf-16")
     (tmp_path / "s.csv").write_text(SERIES)
-    done = run("adjust", "record.json", "--series", "s.csv", "--close", "61,40", "--format", "json", "--explain", cwd=tmp_path)
+    done = run(
+        "adjust",
+        "record.json",
+        "--series",
+        "s.csv",
+        "--close",
+        "61,40",
+        "--format",
+        "json",
+        "--explain",
+        cwd=tmp_path,
+    )
     result = json.loads(done.stdout)
-    assert (result["r_factor"], result["series"][0]["new_strike"], result["series"][1]["new_strike"]) == ("0.94688797", "53.03", None)
-    assert "S3 / S2 = 57.05 / 60.25" in done.stderr and "strike 56.00 x 0.94688797 = 53.0257263200, rounded 53.03" in done.stderr
+    assert (result["r_factor"], result["series"][0]["new_strike"], result["series"][1]["new_strike"]) == (
+        "0.94688797",
+        "53.03",
+        None,
+    )
+    assert (
+        "S3 / S2 = 57.05 / 60.25" in done.stderr
+        and "strike 56.00 x 0.94688797 = 53.0257263200, rounded 53.03" in done.stderr
+    )
 
 
 def test_output_is_whole_or_absent_and_never_replaces_an_input(tmp_path):
     (tmp_path / "s.csv").write_text(SERIES)
-    (tmp_path / "bad.csv").write_text(SERIES + "NRD,1,0,100,1,2026-05-12\n" * 900 + "NRD,x,0,100,1,2026-05-12\n")
+    (tmp_path / "bad.csv").write_text(
+        SERIES + "NRD,1,0,100,1,2026-05-12\n" * 900 + "NRD,x,0,100,1,2026-05-12\n"
+    )
     common = ["adjust", NOTICE, "--close", "61.40", "--series"]
     assert run(*common, "bad.csv", "--format", "csv", cwd=tmp_path).stdout == ""
     assert run(*common, "s.csv", "--out", "s.csv", cwd=tmp_path).returncode == 2
@@ -56,15 +92,24 @@ def test_output_is_whole_or_absent_and_never_replaces_an_input(tmp_path):
 
 
 def test_a_chain_takes_a_price_for_each_notice_and_warns_of_a_condition():
-    done = run("adjust", SAMPLES / "alpenwerk-de.txt", NOTICE, "--close", "-", "--close", "61.40", "--format", "json")
-    assert [action["r_factor"] for action in json.loads(done.stdout)["actions"]] == ["0.94688797", "0.20000000"]
+    done = run(
+        "adjust", SAMPLES / "alpenwerk-de.txt", NOTICE, "--close", "-", "--close", "61.40", "--format", "json"
+    )
+    assert [action["r_factor"] for action in json.loads(done.stdout)["actions"]] == [
+        "0.94688797",
+        "0.20000000",
+    ]
     assert "conditional" in done.stderr
 
 
 def test_verify_exits_1_on_a_difference_or_without_a_result(tmp_path):
     (tmp_path / "good.txt").write_text(RESULT_PAGE)
     (tmp_path / "bad.txt").write_text(RESULT_PAGE.replace("5303", "5330"))
-    assert [run("verify", name, cwd=tmp_path).returncode for name in ("good.txt", "bad.txt", NOTICE)] == [0, 1, 1]
+    assert [run("verify", name, cwd=tmp_path).returncode for name in ("good.txt", "bad.txt", NOTICE)] == [
+        0,
+        1,
+        1,
+    ]
 
 
 def test_the_stored_commands_work_together(tmp_path, store):
@@ -75,11 +120,16 @@ def test_the_stored_commands_work_together(tmp_path, store):
         assert done.returncode == 0, done.stderr
         return done.stdout
 
-    assert "waiting for" in on_store("decide", ACTION[:12], "correct", "events.0.amount=3.25", "--by", "desk-a")
+    assert "waiting for" in on_store(
+        "decide", ACTION[:12], "correct", "events.0.amount=3.25", "--by", "desk-a"
+    )
     assert "corrected by desk-a: events.0.amount 3.20 -> 3.25" in on_store("show", ACTION)
     assert json.loads(on_store("show", ACTION, "--json"))["events"][0]["amount"] == "3.25"
     assert "R-factor 0.94605809" in on_store("adjust", ACTION, "--close", "61.40")
-    assert [len(on_store("list", "--json", *f).splitlines()) for f in (["--from", "2026-05-13"], ["--to", "2026-05-12"], ["--documents"])] == [1, 0, 1]
+    assert [
+        len(on_store("list", "--json", *f).splitlines())
+        for f in (["--from", "2026-05-13"], ["--to", "2026-05-12"], ["--documents"])
+    ] == [1, 0, 1]
     on_store("export", "--format", "seev031", "--out", "xml")
     assert [path.name for path in (tmp_path / "xml").iterdir()] == [f"{ACTION}.xml"]
     on_store("fixture", ACTION, "fixtures")

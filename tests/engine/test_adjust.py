@@ -12,7 +12,13 @@ from tests.helpers import RESULT_PAGE, dividend, read, record
 OPTION = {"product": "OPT", "strike": "40.00", "version": "0", "contract_size": "100", "call_put": "C"}
 FUTURE = {"product": "FUT", "contract_size": "100", "settlement_price": "50.1234"}
 SPLIT = {"kind": "stock_split", "shares_before": "1", "shares_after": "3"}
-RIGHTS = {"kind": "rights_issue", "shares_held": "4", "shares_received": "1", "subscription_price": "30", "currency": "EUR"}
+RIGHTS = {
+    "kind": "rights_issue",
+    "shares_held": "4",
+    "shares_received": "1",
+    "subscription_price": "30",
+    "currency": "EUR",
+}
 SPIN_OFF = {"kind": "spin_off", "shares_held": "8", "shares_received": "1"}
 
 
@@ -25,12 +31,16 @@ def figures(row, *names):
 
 
 def test_a_half_rounds_up():
-    assert one(record(dividend("25")), OPTION | {"strike": "0.25"}, close="50")["new_strike"] == Decimal("0.13")
+    assert one(record(dividend("25")), OPTION | {"strike": "0.25"}, close="50")["new_strike"] == Decimal(
+        "0.13"
+    )
 
 
 @pytest.mark.parametrize(("day", "size"), [("2025-11-13", "111.1111"), ("2025-11-14", "111")])
 def test_the_ex_date_decides_on_whole_lots_for_options_only(day, size):
-    option, future = ingest.adjust(record(dividend("5"), effective_date=day), [OPTION, FUTURE], close="50").series
+    option, future = ingest.adjust(
+        record(dividend("5"), effective_date=day), [OPTION, FUTURE], close="50"
+    ).series
     assert figures(option, "new_contract_size") == [size]
     assert figures(future, "new_contract_size", "new_settlement_price") == ["111.1111", "45.1111"]
 
@@ -54,18 +64,26 @@ def test_flexible_strikes_keep_four_decimals():
 
 def test_a_strike_of_one_cent_is_a_lepo_and_needs_the_close():
     lepo = OPTION | {"strike": "0.01"}
-    assert figures(one(record(SPLIT), lepo, close="60"), "new_strike", "new_contract_size") == ["0.01", "300.1001"]
+    assert figures(one(record(SPLIT), lepo, close="60"), "new_strike", "new_contract_size") == [
+        "0.01",
+        "300.1001",
+    ]
     assert one(record(SPLIT), lepo)["new_contract_size"] is None
 
 
 @pytest.mark.parametrize("kind", ["dividend_future", "tracking_future", "total_return_future"])
 def test_every_kind_of_future_keeps_its_version_and_gets_a_price(kind):
     row = one(record(SPLIT, products={"FUT": kind}), FUTURE | {"version": "0", "price_decimals": "3"})
-    assert figures(row, "new_version", "new_contract_size", "new_settlement_price") == ["0", "300.0000", "16.708"]
+    assert figures(row, "new_version", "new_contract_size", "new_settlement_price") == [
+        "0",
+        "300.0000",
+        "16.708",
+    ]
 
 
 @pytest.mark.parametrize(
-    ("interests", "adjusted"), [(["0", "0"], False), (["0", "3"], True), (["0", ""], True), (["0.00", "0"], False)]
+    ("interests", "adjusted"),
+    [(["0", "0"], False), (["0", "3"], True), (["0", ""], True), (["0.00", "0"], False)],
 )
 def test_only_a_product_without_any_open_interest_is_left_alone(interests, adjusted):
     result = ingest.adjust(record(SPLIT), [FUTURE | {"open_interest": interest} for interest in interests])
@@ -77,16 +95,28 @@ def test_variation_margin_and_exercise():
     rows = [FUTURE | {"position": "2", "ex_day_price": "45.2111"}, OPTION, OPTION | {"call_put": "P"}]
     future, call, put = ingest.adjust(record(dividend("5")), rows, close="50", share_price="46").series
     assert future["variation_margin"] == Decimal("22.22222")
-    assert (call["delivered_shares"], call["fraction_cash"], put["fraction_cash"]) == (111, Decimal("1.111"), Decimal("-1.111"))
+    assert (call["delivered_shares"], call["fraction_cash"], put["fraction_cash"]) == (
+        111,
+        Decimal("1.111"),
+        Decimal("-1.111"),
+    )
 
 
 def test_a_basket_option_keeps_its_strike_and_the_basket_grows_by_k():
-    basket = [{"name": "Own", "quantity": "1", "close": "45"}, {"name": "Other", "quantity": "0.5", "close": "10"}]
-    result = ingest.adjust(record(dividend("5"), products={"OPT": "basket_option"}), [OPTION], close="50", basket=basket)
+    basket = [
+        {"name": "Own", "quantity": "1", "close": "45"},
+        {"name": "Other", "quantity": "0.5", "close": "10"},
+    ]
+    result = ingest.adjust(
+        record(dividend("5"), products={"OPT": "basket_option"}), [OPTION], close="50", basket=basket
+    )
     assert figures(result.series[0], "new_strike", "new_contract_size") == ["40.00", "100"]
     after = result.actions[0].basket
     assert (after.k_factor, after.price) == (Decimal("1.11111111"), Decimal("54.99999995"))
-    assert [(part.shares, part.fraction_cash) for part in after.delivery] == [(111, Decimal("4.9995")), (50, 0)]
+    assert [(part.shares, part.fraction_cash) for part in after.delivery] == [
+        (111, Decimal("4.9995")),
+        (50, 0),
+    ]
 
 
 def test_a_spin_off_by_basket_has_no_factor():
@@ -95,7 +125,9 @@ def test_a_spin_off_by_basket_has_no_factor():
     assert [part.new_quantity for part in result.actions[0].basket.parts] == [1, Decimal("0.125")]
 
 
-@pytest.mark.parametrize("event", [{"kind": "takeover", "cash": "38", "currency": "EUR"}, {"kind": "delisting"}])
+@pytest.mark.parametrize(
+    "event", [{"kind": "takeover", "cash": "38", "currency": "EUR"}, {"kind": "delisting"}]
+)
 def test_a_cash_takeover_or_delisting_invents_no_figure(event):
     result = ingest.adjust(record(event), [OPTION])
     assert figures(result.series[0], "new_strike", "new_contract_size") == [None, None]
@@ -108,7 +140,9 @@ def test_a_worthless_right_or_a_new_name_adjusts_nothing(event):
 
 
 def test_a_stock_dividend_is_marked_as_inferred():
-    summary = ingest.adjust(record({"kind": "stock_dividend", "shares_held": "24", "shares_received": "1"})).actions[0]
+    summary = ingest.adjust(
+        record({"kind": "stock_dividend", "shares_held": "24", "shares_received": "1"})
+    ).actions[0]
     assert (str(summary.r_factor), summary.inferred) == ("0.96000000", True)
 
 
@@ -128,7 +162,11 @@ def test_a_stock_dividend_is_marked_as_inferred():
         (record(SPLIT, cancelled=True), {}, "cancelled"),
         (record(SPLIT, status="needs_review", problems=["why"]), {}, "needs review: why"),
         (record(SPLIT, effective_date="2026-05-13", whole_share_lots=False), {}, "fractional lots"),
-        (record(dividend("5"), formula={"S1": "close", "S2": "S1 - special_dividend", "R": "S1 / S2"}), {"close": "50"}, "formula"),
+        (
+            record(dividend("5"), formula={"S1": "close", "S2": "S1 - special_dividend", "R": "S1 / S2"}),
+            {"close": "50"},
+            "formula",
+        ),
     ],
 )
 def test_what_cannot_be_computed_is_refused_with_its_cause(notice, prices, message):
@@ -139,7 +177,10 @@ def test_what_cannot_be_computed_is_refused_with_its_cause(notice, prices, messa
 def test_a_chain_runs_in_date_order_from_rounded_figures_and_respects_as_of():
     chain = [(record(dividend("5"), effective_date="2024-09-03"), {"close": "50"}), (record(SPLIT), {})]
     rows = [OPTION | {"as_of": day} for day in ("2024-05-13", "2024-05-14", "2024-09-03")]
-    got = [figures(row, "new_strike", "new_version", "new_contract_size") for row in ingest.adjust_chain(chain, rows).series]
+    got = [
+        figures(row, "new_strike", "new_version", "new_contract_size")
+        for row in ingest.adjust_chain(chain, rows).series
+    ]
     assert got == [["12.00", "2", "333.3333"], ["36.00", "1", "111.1111"], ["40.00", "0", "100"]]
 
 
@@ -156,11 +197,16 @@ def test_a_result_page_supplies_close_and_factor_unless_another_close_is_given()
 
 
 def test_the_last_cum_day_skips_easter():
-    assert ingest.adjust(record(SPLIT, effective_date="2024-04-02")).actions[0].last_cum_day == date(2024, 3, 28)
+    assert ingest.adjust(record(SPLIT, effective_date="2024-04-02")).actions[0].last_cum_day == date(
+        2024, 3, 28
+    )
 
 
 def test_trading_days_agree_with_exchange_calendars():
-    sessions = {day.date() for day in exchange_calendars.get_calendar("XEUR", start="2005-01-01", end="2035-01-01").sessions}
+    sessions = {
+        day.date()
+        for day in exchange_calendars.get_calendar("XEUR", start="2005-01-01", end="2035-01-01").sessions
+    }
     days = (date(2005, 1, 3) + timedelta(days=n) for n in range(10_900))
     calendar = rules.load().conventions.calendar
     assert [day for day in days if is_trading_day(day, calendar) != (day in sessions)] == []

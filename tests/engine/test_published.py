@@ -19,4 +19,6 @@ def test_eurex_figures_are_reproduced(case):
     ]
     result = ingest.adjust(notice, rows, **case["prices"])
     assert result.r_factor == Decimal(case.get("r_factor", result.r_factor))
-    assert [row[f"new_{figure[1]}"] for row, figure in zip(result.series, case["figures"], strict=True)] == [Decimal(figure[3]) for figure in case["figures"]]
+    assert [row[f"new_{figure[1]}"] for row, figure in zip(result.series, case["figures"], strict=True)] == [
+        Decimal(figure[3]) for figure in case["figures"]
+    ]

@@ -15,8 +15,8 @@ def test_every_figure_of_a_sound_page_agrees():
 @pytest.mark.parametrize(
     ("printed", "misprint", "found"),
     [
-        ("5681 1", "5861 1", ("strike 6000", "5861", "5681")),
-        ("5681 1", "5681 2", ("version of strike 6000", "2", "1")),
+        ("5681 1", "5861 1", ("strike NRD 6000", "5861", "5681")),
+        ("5681 1", "5681 2", ("version of strike NRD 6000", "2", "1")),
         ("57.1798", "57.1789", ("settlement price NRDF JUN26 60.3871", "57.1789", "57.1798")),
         ("106.0000", "105.6091", ("contract size NRD 100.0000", "105.6091", "106")),
     ],
@@ -32,12 +32,19 @@ def test_a_missing_ordinary_dividend_is_named_but_never_written_into_the_terms()
 
 
 def test_equalization_rows_and_unadjusted_products_are_read():
-    result = read(RESULT_PAGE + "Equalization payments:\nNRD JUN26 56.00 C = -1,90\nN2RD has no open interest.\n").result
-    assert [(row.product, str(row.strike), row.call_put, str(row.amount)) for row in result.equalization] == [("NRD", "56.00", "C", "-1.90")]
+    result = read(
+        RESULT_PAGE + "Equalization payments:\nNRD JUN26 56.00 C = -1,90\nN2RD has no open interest.\n"
+    ).result
+    assert [(row.product, str(row.strike), row.call_put, str(row.amount)) for row in result.equalization] == [
+        ("NRD", "56.00", "C", "-1.90")
+    ]
     assert result.unadjusted == ("N2RD",)
 
 
 def test_a_price_labelled_gbp_is_taken_as_pence_only_if_the_factor_proves_it():
-    text = page("Nordlicht Energie SE pays a special dividend of GBp 10.00.\nClosing price: GBP 200.00\nR-Factor: 0.95000000\nAdjusted contract size NRD: 1053")
+    text = page(
+        "Nordlicht Energie SE pays a special dividend of GBp 10.00.\nClosing price: "
+        "GBP 200.00\nR-Factor: 0.95000000\nAdjusted contract size NRD: 1053"
+    )
     assert read(text).result.currency == "GBX"
     assert read(text.replace("0.95000000", "0.94000000")).status == "needs_review"

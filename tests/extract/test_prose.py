@@ -19,14 +19,30 @@ def notice_on(kind, body):
         ("Reverse Split", "The ratio is 1:10.", "reverse split: 10 into 1"),
         ("Reverse Split", "A holding of 100 shares turns into 79.", "reverse split: 100 into 79"),
         ("Reverse Split", "Twenty-five old shares become two new shares.", "reverse split: 25 into 2"),
-        ("Zusammenlegung", "Aus fünfundzwanzig alten Aktien wird eine neue Aktie.", "reverse split: 25 into 1"),
+        (
+            "Zusammenlegung",
+            "Aus fünfundzwanzig alten Aktien wird eine neue Aktie.",
+            "reverse split: 25 into 1",
+        ),
         ("Bonus Shares", "The ratio is 1:10.\nR-Factor: 0.90909091\n", "bonus issue: 1 for 10 held"),
         ("Bonus Shares", "The ratio is 1:10.\nR-Factor: 0.09090909\n", "bonus issue: 10 for 1 held"),
         ("Bonus Shares", "The ratio is 10:1 (old:new).", "bonus issue: 1 for 10 held"),
-        ("Rights Issue", "Seven shares held buy 2 new shares at 38.43 pence.", "rights issue: 2 for 7 held, at GBX 38.43"),
-        ("Takeover", "The offer price was raised from EUR 37.00 to EUR 37.59.", "takeover: EUR 37.59 in cash"),
+        (
+            "Rights Issue",
+            "Seven shares held buy 2 new shares at 38.43 pence.",
+            "rights issue: 2 for 7 held, at GBX 38.43",
+        ),
+        (
+            "Takeover",
+            "The offer price was raised from EUR 37.00 to EUR 37.59.",
+            "takeover: EUR 37.59 in cash",
+        ),
         ("Takeover", "The offer price is improved by EUR 3.00 to EUR 40.00.", "takeover: EUR 40.00 in cash"),
-        ("Merger", "Each share gets 1.742 Südwind shares and EUR 0,57 in cash.", "merger: 1.742 for 1 held, EUR 0.57 in cash"),
+        (
+            "Merger",
+            "Each share gets 1.742 Südwind shares and EUR 0,57 in cash.",
+            "merger: 1.742 for 1 held, EUR 0.57 in cash",
+        ),
         ("Name Change", "It is renamed Südwind SE; this is no merger.", "name change: Südwind SE"),
     ],
 )
@@ -41,11 +57,31 @@ def test_terms(kind, body, events):
         ("Bonus Shares", "The ratio is 1:10.", "which way"),
         ("Stock Split", "The ratio is 1-for-5.", "does not fit"),
         ("Stock Split", "The ratio is 2:1. The ratio is 3:1.", "more than one ratio"),
-        ("Special Dividend", "It pays a special dividend of EUR 1.00, at a ratio of 3:4.", "no rule accounts"),
-        ("Special Dividend", "The special and the regular dividend are EUR 1 and EUR 2 respectively.", "respectively"),
-        ("Special Dividend", "The company Südwind SE pays a special dividend of EUR 1.00 too.", "several companies"),
-        ("Special Dividend", "The ex-date is 14 May 2024. The special dividend of EUR 1.00 is postponed.", "postponed"),
-        ("Reverse Split", "The ratio is 1:5, and the shares have the ISIN DE0005785604.", "old or the new ISIN"),
+        (
+            "Special Dividend",
+            "It pays a special dividend of EUR 1.00, at a ratio of 3:4.",
+            "no rule accounts",
+        ),
+        (
+            "Special Dividend",
+            "The special and the regular dividend are EUR 1 and EUR 2 respectively.",
+            "respectively",
+        ),
+        (
+            "Special Dividend",
+            "The company Südwind SE pays a special dividend of EUR 1.00 too.",
+            "several companies",
+        ),
+        (
+            "Special Dividend",
+            "The ex-date is 14 May 2024. The special dividend of EUR 1.00 is postponed.",
+            "postponed",
+        ),
+        (
+            "Reverse Split",
+            "The ratio is 1:5, and the shares have the ISIN DE0005785604.",
+            "old or the new ISIN",
+        ),
     ],
 )
 def test_what_words_leave_open_needs_review(kind, body, problem):
@@ -56,28 +92,68 @@ def test_what_words_leave_open_needs_review(kind, body, problem):
 
 @pytest.mark.parametrize("order", [1, -1])
 def test_the_latest_update_holds_wherever_it_stands(order):
-    updates = ["Update as of 2 April 2024\nThe offer price is EUR 50.00.", "Update as of 3 May 2024\nThe offer price is EUR 53.00."]
+    updates = [
+        "Update as of 2 April 2024\nThe offer price is EUR 50.00.",
+        "Update as of 3 May 2024\nThe offer price is EUR 53.00.",
+    ]
     assert notice_on("Takeover", "\n\n".join(updates[::order])).events[0].cash == 53
 
 
 def test_the_target_is_told_from_the_bidder():
-    text = page("The company Südwind SE bids EUR 9.00 a share. The options on Nordlicht AG (NRD) are settled.", "Südwind SE: Takeover offer for Nordlicht AG")
+    text = page(
+        "The company Südwind SE bids EUR 9.00 a share. The options on Nordlicht AG (NRD) are settled.",
+        "Südwind SE: Takeover offer for Nordlicht AG",
+    )
     assert read(text).company == "Nordlicht AG"
 
 
 def test_a_feed_with_one_notice_among_other_news():
     entry = "<entry><title>{}</title><updated>2024-05-02T08:00:00Z</updated><content>{}</content></entry>"
-    split = entry.format("Nordlicht AG: Stock Split", "The ratio is 2:1.&lt;br/&gt;Eurex adjusts the option (NRD).")
+    split = entry.format(
+        "Nordlicht AG: Stock Split", "The ratio is 2:1.&lt;br/&gt;Eurex adjusts the option (NRD)."
+    )
     notice = read(f"<feed>{entry.format('Fees: New prices', 'They fall by EUR 0.10.')}{split}</feed>")
-    assert (notice.company, str(notice.issue_date), notice.events[0].shares_after) == ("Nordlicht AG", "2024-05-02", 2)
+    assert (notice.company, str(notice.issue_date), notice.events[0].shares_after) == (
+        "Nordlicht AG",
+        "2024-05-02",
+        2,
+    )
     assert read(f"<feed>{split}{split}</feed>").status == "needs_review"
 
 
-SEEDS = [sheet(), RESULT_PAGE, *(path.read_text("utf-8") for path in sorted((ROOT / "fixtures" / "kinds").glob("*.txt")))]
-DEBRIS = [*"\n\t :,./()<>&-0", "EUR ", "0:0", "1:", "->", "S1", "9" * 30, "<td>", "<!", "<![", "2024-13-45", "ß", "İ", "٣", "²", "0,00", "for every "]
+SEEDS = [
+    sheet(),
+    RESULT_PAGE,
+    *(path.read_text("utf-8") for path in sorted((ROOT / "fixtures" / "kinds").glob("*.txt"))),
+]
+DEBRIS = [
+    *"\n\t :,./()<>&-0",
+    "EUR ",
+    "0:0",
+    "1:",
+    "->",
+    "S1",
+    "9" * 30,
+    "<td>",
+    "<!",
+    "<![",
+    "2024-13-45",
+    "ß",
+    "İ",
+    "٣",
+    "²",
+    "0,00",
+    "for every ",
+]
 
 
-@given(st.sampled_from(SEEDS), st.lists(st.tuples(st.floats(0, 1), st.integers(0, 200), st.sampled_from(DEBRIS) | st.text(max_size=5)), max_size=8))
+@given(
+    st.sampled_from(SEEDS),
+    st.lists(
+        st.tuples(st.floats(0, 1), st.integers(0, 200), st.sampled_from(DEBRIS) | st.text(max_size=5)),
+        max_size=8,
+    ),
+)
 def test_a_damaged_notice_never_crashes(text, edits):
     for place, length, debris in edits:
         start = int(place * len(text))

@@ -58,7 +58,10 @@ class Recognisers:
         return [self.text[boxes[0][0] : boxes[-1][2]]]
 
     def second_reading(self, page, boxes, attempt):
-        return tuple(Glyph(letter, 0.99) for letter in self.tesseract_again(page, boxes)[0].replace(self.first, self.second))
+        return tuple(
+            Glyph(letter, 0.99)
+            for letter in self.tesseract_again(page, boxes)[0].replace(self.first, self.second)
+        )
 
     def shapes(self, page, boxes):
         return []
@@ -69,7 +72,9 @@ class Recognisers:
 
 def scanned(text, first, second):
     pieces = [Piece(*word.span(), 1, (word.start(), 0, word.end(), 0)) for word in re.finditer(r"\S+", text)]
-    return extract(Document(text, "scan", 1, pieces, frozenset({1}), Recognisers(text, first, second)), rules.load(), {})[0]
+    return extract(
+        Document(text, "scan", 1, pieces, frozenset({1}), Recognisers(text, first, second)), rules.load(), {}
+    )[0]
 
 
 def test_two_readings_of_an_amount_are_both_shown():

@@ -25,7 +25,13 @@ def differences(facts, content):
 def test_random_facts_come_back_from_every_digital_form(seed):
     facts = random_facts(seed)
     text = render.as_text(facts)
-    forms = [text, text.replace("\t", "\n"), re.sub(r"\s+", " ", text), render.as_html(facts), render.as_pdf(facts, ruled=seed % 2)]
+    forms = [
+        text,
+        text.replace("\t", "\n"),
+        re.sub(r"\s+", " ", text),
+        render.as_html(facts),
+        render.as_pdf(facts, ruled=seed % 2),
+    ]
     assert [differences(facts, form) for form in forms] == [[]] * len(forms)
 
 
@@ -33,20 +39,35 @@ def test_random_facts_come_back_from_every_digital_form(seed):
 @pytest.mark.parametrize("align", ["TOP", "MIDDLE"])
 @pytest.mark.parametrize("label_width", [130, 370])
 def test_wrapped_labels_and_long_lists_of_codes_stay_in_their_rows(language, align, label_width):
-    products = {"NRD": "option", "NRDF": "future", "NRDG": "future", "NRDH": "future", "N2RD": "dividend_future"}
+    products = {
+        "NRD": "option",
+        "NRDF": "future",
+        "NRDG": "future",
+        "NRDH": "future",
+        "N2RD": "dividend_future",
+    }
     facts = replace(NORDLICHT, language=language, products=products, company="Nord SE")
     notice = read(render.as_pdf(facts, ruled=False, label_width=label_width, align=align))
     assert {product.code: product.type for product in notice.products} == products
 
 
 def test_the_company_may_slip_into_the_row_above():
-    assert differences(NORDLICHT, sheet().replace("Dividend\nCompany\tNordlicht Energie SE", "Dividend Nordlicht Energie SE\nCompany")) == []
+    assert (
+        differences(
+            NORDLICHT,
+            sheet().replace(
+                "Dividend\nCompany\tNordlicht Energie SE", "Dividend Nordlicht Energie SE\nCompany"
+            ),
+        )
+        == []
+    )
 
 
 @pytest.mark.parametrize(
     "terms",
     [
-        "pays a total dividend of EUR 4.35. Of this, EUR 3.20 comes in addition to a cash dividend of EUR 1.15.",
+        "pays a total dividend of EUR 4.35. Of this, "
+        "EUR 3.20 comes in addition to a cash dividend of EUR 1.15.",
         "pays, besides its ordinary dividend of 1,15 Euro, an extraordinary dividend of 3,20 Euro.",
         "pays EUR 1.15 as a regular dividend and EUR 3.20 as a special dividend.",
         "pays a dividend of EUR 4.35, of which EUR 3.20 is special and EUR 1.15 is regular.",
@@ -79,7 +100,11 @@ def test_special_and_ordinary_parts_in_any_words(terms):
         ("\tN2RD", "\t520", "not a product code"),
         ("\tN2RD", "\tN2RD\nWeekly options\tNRD1", "table"),
         ("The company Nordlicht Energie SE", "The company Südwind AG", "the header names"),
-        ("rounded to the nearest whole share, and an equalization payment", "kept, and cash for the fractional part", "fractional lots"),
+        (
+            "rounded to the nearest whole share, and an equalization payment",
+            "kept, and cash for the fractional part",
+            "fractional lots",
+        ),
     ],
 )
 def test_a_record_that_contradicts_itself_needs_review(old, new, problem):
@@ -90,13 +115,26 @@ def test_a_record_that_contradicts_itself_needs_review(old, new, problem):
 
 
 def test_a_basket_option_gets_its_type_from_the_procedure_and_no_standard_size():
-    text = sheet().replace("\tNRD\n", "\tNRD,NRDB\n").replace("\nFutures\n", "\nBasket Option (NRDB)\n\nIts strikes stay.\n\nFutures\n")
-    assert [(p.type, p.standard_size) for p in read(text).products[:2]] == [("option", 100), ("basket_option", None)]
+    text = (
+        sheet()
+        .replace("\tNRD\n", "\tNRD,NRDB\n")
+        .replace("\nFutures\n", "\nBasket Option (NRDB)\n\nIts strikes stay.\n\nFutures\n")
+    )
+    assert [(p.type, p.standard_size) for p in read(text).products[:2]] == [
+        ("option", 100),
+        ("basket_option", None),
+    ]
 
 
 def test_ocr_noise_with_one_reading_is_repaired_and_recorded():
     facts = replace(NORDLICHT, language="de", isin="NL0010877643")
-    text = render.as_text(facts).replace("ß", "lB").replace("ü", "i").replace("NL0", "NLO").replace("S3 / S2", "S3/82")
+    text = (
+        render.as_text(facts)
+        .replace("ß", "lB")
+        .replace("ü", "i")
+        .replace("NL0", "NLO")
+        .replace("S3 / S2", "S3/82")
+    )
     assert differences(facts, text) == []
     evidence = read(text).evidence
     assert "NLO010877643" in evidence["isin"].repair and "'82' read as S2" in evidence["formula.R"].repair

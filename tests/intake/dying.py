@@ -25,6 +25,8 @@ def connect(*arguments, real=sqlite3.connect, **options):
 
 
 sqlite3.connect = connect
-sys.addaudithook(lambda event, arguments: event == "os.rename" and "__pycache__" not in str(arguments[0]) and step())
+sys.addaudithook(
+    lambda event, arguments: event == "os.rename" and "__pycache__" not in str(arguments[0]) and step()
+)
 backfill._BATCH_FILES = 1
 main()

@@ -29,12 +29,18 @@ def notices(folder, count):
 def test_folders_and_archives_are_read_left_untouched_and_not_read_twice(tmp_path):
     old = notices(tmp_path / "old", 3)
     inner = archive({"deep.txt": sheet(language="de")})
-    (old / "2019.zip").write_bytes(archive({"../../a.txt": sheet(), "b/inner.zip": inner, "__MACOSX/x": "x", "empty.pdf": ""}))
+    (old / "2019.zip").write_bytes(
+        archive({"../../a.txt": sheet(), "b/inner.zip": inner, "__MACOSX/x": "x", "empty.pdf": ""})
+    )
     (old / "broken.zip").write_bytes(inner[:60])
     before = {path: path.read_bytes() for path in old.iterdir()}
     first, second = (run("backfill", "old", cwd=tmp_path) for _ in range(2))
     assert (first.returncode, first.stdout.splitlines()[0]) == (0, "7 files: 7 read, 0 already stored")
-    assert [line.split() for line in first.stdout.splitlines()[2:]] == [["accepted", "5"], ["unreadable", "corrupt", "1"], ["unreadable", "empty", "1"]]
+    assert [line.split() for line in first.stdout.splitlines()[2:]] == [
+        ["accepted", "5"],
+        ["unreadable", "corrupt", "1"],
+        ["unreadable", "empty", "1"],
+    ]
     assert second.stdout.startswith("7 files: 0 read, 7 already stored")
     assert {path: path.read_bytes() for path in old.iterdir()} == before
     assert len(json_lines(run("list", "--json", cwd=tmp_path).stdout)) == 4
@@ -46,7 +52,10 @@ def test_a_document_that_hangs_or_crashes_its_worker_fails_alone(tmp_path, store
         (folder / f"1{name}").write_text(name)
     with Pool(FaultyReader(), workers=1, seconds=8) as pool:
         tally = take_in(store, pool, find_entries([folder], store.root), lambda *_: None)
-    assert tally.outcomes == {("accepted", None): 4, **{("unreadable", cause): 1 for cause in ("timeout", "crashed", "bug")}}
+    assert tally.outcomes == {
+        ("accepted", None): 4,
+        **{("unreadable", cause): 1 for cause in ("timeout", "crashed", "bug")},
+    }
 
 
 def test_a_dask_cluster_reads_with_the_users_rules_and_no_shared_disk(tmp_path):
@@ -54,18 +63,35 @@ def test_a_dask_cluster_reads_with_the_users_rules_and_no_shared_disk(tmp_path):
         (tmp_path / name).mkdir()
     client, address = tmp_path / "client", tmp_path / "cluster" / "scheduler.json"
     (client / "rules" / "en.toml").write_text('[cues.kind]\nstock_split = ["slicing"]')
-    (notices(client / "old", 30) / "own.txt").write_text(page("The ratio is 2:1. Eurex adjusts the option (NRD).", "Nordlicht AG: Slicing"))
-    common = ["--scheduler-file", address, "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    (notices(client / "old", 30) / "own.txt").write_text(
+        page("The ratio is 2:1. Eurex adjusts the option (NRD).", "Nordlicht AG: Slicing")
+    )
+    common = [
+        "--scheduler-file",
+        address,
+        "--host",
+        "127.0.0.1",
+        "--no-dashboard",
+        "--dashboard-address",
+        "127.0.0.1:0",
+    ]
     commands = [["scheduler", "--port", "0"], *[["worker", "--nthreads", "1", "--no-nanny"]] * 2]
     # The cluster runs in another folder, where the client's relative paths lead nowhere.
-    cluster = [subprocess.Popen([sys.executable, "-m", "dask", *command, *common], cwd=address.parent, stderr=subprocess.DEVNULL) for command in commands]
+    cluster = [
+        subprocess.Popen(
+            [sys.executable, "-m", "dask", *command, *common], cwd=address.parent, stderr=subprocess.DEVNULL
+        )
+        for command in commands
+    ]
     try:
         from distributed import Client
 
         eventually(address.exists)
         with Client(scheduler_file=str(address)) as probe:
             probe.wait_for_workers(2, timeout=90)
-            done = run("backfill", "old", "--scheduler", probe.scheduler.address, "--rules", "rules", cwd=client)
+            done = run(
+                "backfill", "old", "--scheduler", probe.scheduler.address, "--rules", "rules", cwd=client
+            )
             worked = probe.run(lambda dask_worker: dask_worker.state.executed_count)
     finally:
         for process in cluster:

@@ -38,12 +38,30 @@ def names(folder):
 def test_files_go_to_done_or_to_failed_beside_a_note(inbox, caplog):
     caplog.set_level(logging.INFO)
     (inbox.folder / "desk").mkdir()
-    files = {"a.txt": sheet(), "desk/a.txt": sheet(language="de"), "copy.txt": sheet(), "s.csv": SERIES, "p.csv": PRICES, "menu.txt": "Soup of the day.", "bad.csv": SERIES.replace("56.00", "x")}
+    files = {
+        "a.txt": sheet(),
+        "desk/a.txt": sheet(language="de"),
+        "copy.txt": sheet(),
+        "s.csv": SERIES,
+        "p.csv": PRICES,
+        "menu.txt": "Soup of the day.",
+        "bad.csv": SERIES.replace("56.00", "x"),
+    }
     ignored = [".hidden", "b.pdf.part", "~$a.docx"]
     for name, text in (files | dict.fromkeys(ignored, "x")).items():
         (inbox.folder / name).write_text(text, "utf-8")
     assert inbox.poll() == len(files) == len(caplog.messages) - 1
-    moved = ["done/a (2).txt", "done/a.txt", "done/copy.txt", "done/p.csv", "done/s.csv", "failed/bad.csv", "failed/bad.csv.error.txt", "failed/menu.txt", "failed/menu.txt.error.txt"]
+    moved = [
+        "done/a (2).txt",
+        "done/a.txt",
+        "done/copy.txt",
+        "done/p.csv",
+        "done/s.csv",
+        "failed/bad.csv",
+        "failed/bad.csv.error.txt",
+        "failed/menu.txt",
+        "failed/menu.txt.error.txt",
+    ]
     assert names(inbox.folder) == sorted(ignored + moved)
     assert "row 2, column strike" in (inbox.folder / "failed" / "bad.csv.error.txt").read_text()
     assert outbox(inbox.store.root) == [f"{ACTION}.v1.csv"]
@@ -53,7 +71,13 @@ def test_a_file_must_stand_still_and_one_that_looks_cut_off_for_longer(tmp_path)
     whole, cut, tracker = tmp_path / "whole.pdf", tmp_path / "cut.pdf", Tracker(settle=2, patience=60)
     whole.write_bytes(PDF)
     cut.write_bytes(PDF[:2000])
-    assert [list(tracker.ready([whole, cut], now)) for now in (0, 1, 2, 59, 60)] == [[], [], [whole], [whole], [whole, cut]]
+    assert [list(tracker.ready([whole, cut], now)) for now in (0, 1, 2, 59, 60)] == [
+        [],
+        [],
+        [whole],
+        [whole],
+        [whole, cut],
+    ]
     cut.write_bytes(PDF[:3000])
     assert list(tracker.ready([cut], 61)) == []
 

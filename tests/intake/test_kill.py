@@ -34,7 +34,9 @@ def consume(store):
     return list(taken.items())
 
 
-@pytest.mark.parametrize("command", [["watch", "--once", "--settle", "0"], ["backfill"]], ids=["watch", "backfill"])
+@pytest.mark.parametrize(
+    "command", [["watch", "--once", "--settle", "0"], ["backfill"]], ids=["watch", "backfill"]
+)
 def test_no_file_is_lost_or_stored_twice_and_no_adjustment_is_written_twice(tmp_path, command):
     for point in count(1):
         folder, root = tmp_path / "in", tmp_path / "store"
@@ -42,7 +44,11 @@ def test_no_file_is_lost_or_stored_twice_and_no_adjustment_is_written_twice(tmp_
         for name, text in FILES.items():
             (folder / name).write_text(text)
         arguments = [*command, str(folder), "--store", str(root), "--workers", "1"]
-        killed = subprocess.run([sys.executable, "-m", "tests.intake.dying", str(point), *arguments], cwd=ROOT, capture_output=True)
+        killed = subprocess.run(
+            [sys.executable, "-m", "tests.intake.dying", str(point), *arguments],
+            cwd=ROOT,
+            capture_output=True,
+        )
         taken = consume(root)
         assert killed.returncode in (0, -signal.SIGKILL), killed.stderr
         assert run(*arguments).returncode == 0
@@ -55,8 +61,12 @@ def test_no_file_is_lost_or_stored_twice_and_no_adjustment_is_written_twice(tmp_
         assert all((path.parent == folder) == (command == ["backfill"]) for path in kept)
         with Store(root, rules.load()) as store:
             stored = [row["sha256"] for row in queries.find_documents(store, queries.Filters())]
-            assert sorted(stored) == sorted({hashlib.sha256(text.encode()).hexdigest() for text in FILES.values()})
-            assert all(hashlib.sha256(store.original(sha256).read_bytes()).hexdigest() == sha256 for sha256 in stored)
+            assert sorted(stored) == sorted(
+                {hashlib.sha256(text.encode()).hexdigest() for text in FILES.values()}
+            )
+            assert all(
+                hashlib.sha256(store.original(sha256).read_bytes()).hexdigest() == sha256 for sha256 in stored
+            )
             assert [action["state"] for action in actions(store)] == ["adjusted"] * 2
         shutil.rmtree(folder)
         shutil.rmtree(root)

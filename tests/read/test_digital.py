@@ -32,7 +32,9 @@ def stamped(*placements, rotation=0, pages=(0, 1, 2)):
     return out.getvalue()
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "mac-roman", "cp850"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "mac-roman", "cp850"]
+)
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
 def test_any_encoding_and_line_end_gives_the_same_record(encoding, line_end):
     assert values_of(read(GERMAN.replace("\n", line_end).encode(encoding))) == values_of(read(GERMAN))
@@ -44,7 +46,9 @@ def test_any_encoding_and_line_end_gives_the_same_record(encoding, line_end):
         lambda text: unicodedata.normalize("NFD", text),
         lambda text: text.encode().decode("cp1252"),
         lambda text: text.replace("EUR ", "EUR\xa0").replace("fi", "ﬁ").replace("dividende", "divi\xaddende"),
-        lambda text: re.sub(r"(?m)^(.+)\t(.*)$", r"| **\1** | <b>\2</b> |", text).replace("S3 / S2", "$S3 / S2$"),
+        lambda text: re.sub(r"(?m)^(.+)\t(.*)$", r"| **\1** | <b>\2</b> |", text).replace(
+            "S3 / S2", "$S3 / S2$"
+        ),
         lambda text: text.replace("3,20", "3,20¹"),
     ],
     ids=["decomposed", "doubly encoded", "typographic", "markdown", "footnote"],
@@ -67,7 +71,13 @@ def test_what_a_browser_hides_is_not_read():
         stamped((1, 0, 0, 1, 0, 0), rotation=180),
         render.as_pdf(NORDLICHT, encrypt=StandardEncryption("", "owner", canCopy=0)),
     ],
-    ids=["overprinted", "turned and rotated back", "drawn upside down", "shown upside down", "owner password"],
+    ids=[
+        "overprinted",
+        "turned and rotated back",
+        "drawn upside down",
+        "shown upside down",
+        "owner password",
+    ],
 )
 def test_troublesome_text_layers(content):
     assert values_of(read(content)) == values_of(read(PDF))

@@ -15,7 +15,9 @@ from tests.helpers import SAMPLES, read
 from tests.synthetic import render
 from tests.synthetic.samples import NORDLICHT
 
-FACTS = replace(NORDLICHT, isin="NL0010877643", products={"SOI5": "option", "SOIF": "future", "S3OI": "dividend_future"})
+FACTS = replace(
+    NORDLICHT, isin="NL0010877643", products={"SOI5": "option", "SOIF": "future", "S3OI": "dividend_future"}
+)
 PDF = render.as_pdf(FACTS)
 
 
@@ -54,7 +56,9 @@ def under_text(image, lines, render_mode):
 @pytest.mark.parametrize("degrees", [90, 180, 270, 6])
 def test_a_turned_or_skewed_scan_among_digital_pages(pages, degrees):
     turned = pages[0].rotate(degrees, resample=3, expand=True, fillcolor=240)
-    left, top, right, bottom = assert_right(with_first_page(render.saved([turned], "PDF"))).evidence["isin"].box
+    left, top, right, bottom = (
+        assert_right(with_first_page(render.saved([turned], "PDF"))).evidence["isin"].box
+    )
     # Upright, the ISIN stands right of the middle in the upper third.
     x, y = (left + right) / 2, (top + bottom) / 2
     across, down = {90: (1 - y, x), 180: (1 - x, 1 - y), 270: (y, 1 - x), 6: (x, y)}[degrees]
@@ -92,4 +96,6 @@ def test_a_missing_tesseract_program_is_named(pages, monkeypatch):
 
 def test_a_blotted_digit_is_flagged_even_if_both_recognisers_agree():
     notice = read((SAMPLES / "kestrel-scan.pdf").read_bytes())
-    assert [(finding.field, "blotted" in finding.message) for finding in notice.findings] == [("events.0.amount", True)]
+    assert [(finding.field, "blotted" in finding.message) for finding in notice.findings] == [
+        ("events.0.amount", True)
+    ]

@@ -28,7 +28,12 @@ def test_both_languages_and_the_result_page_are_one_action(store):
     action, notice = only(store)
     assert (action["id"], notice.status, str(notice.result.close)) == (ACTION, "accepted", "61.40")
     details = queries.details(store, action)
-    assert len(details["documents"]) == len(details["history"]) == len(list(store.root.glob("originals/*/*"))) == 3
+    assert (
+        len(details["documents"])
+        == len(details["history"])
+        == len(list(store.root.glob("originals/*/*")))
+        == 3
+    )
 
 
 def test_an_action_keeps_answering_to_its_earlier_id(store):
@@ -75,7 +80,9 @@ def test_a_later_notice_supersedes_and_the_history_keeps_the_earlier(store):
         put(store, content)
     action, notice = only(store)
     assert (notice.status, str(notice.events[0].amount)) == ("accepted", "3.40")
-    assert {"field": "events.0.amount", "old": "3.20", "new": "3.40"} in queries.details(store, action)["history"][1]["changes"]
+    assert {"field": "events.0.amount", "old": "3.20", "new": "3.40"} in queries.details(store, action)[
+        "history"
+    ][1]["changes"]
 
 
 def test_a_postponement_moves_the_action_and_keeps_its_id(store):
@@ -104,7 +111,8 @@ def test_another_share_class_is_another_action(store):
 
 DOCUMENTS = [
     sheet(), sheet(language="de"), CORRECTION, POSTPONEMENT, AUTUMN, RESULT_PAGE, CANCELLATION, SERIES, PRICES,
-    sheet(isin="DE000A0NRD14"), sheet(isin="NL0010877643"), page("A special dividend of EUR 3.20 adjusts the future (NRDF).", day="18 Mar 2026"),
+    sheet(isin="DE000A0NRD14"), sheet(isin="NL0010877643"), page("A special dividend of EUR 3.20 adjusts the future "
+"(NRDF).", day="18 Mar 2026"),
 ]  # fmt: skip
 
 
@@ -112,7 +120,15 @@ def final_actions(contents):
     with tempfile.TemporaryDirectory() as root, Store(Path(root), rules.load(), create=True) as store:
         for content in contents:
             put(store, content)
-        return [(a["id"], a["state"], queries.record_of(store, a), sorted(d["sha256"] for d in queries.documents_of(store, a["id"]))) for a in actions(store)]
+        return [
+            (
+                a["id"],
+                a["state"],
+                queries.record_of(store, a),
+                sorted(d["sha256"] for d in queries.documents_of(store, a["id"])),
+            )
+            for a in actions(store)
+        ]
 
 
 @settings(max_examples=60)

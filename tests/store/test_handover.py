@@ -28,7 +28,12 @@ def test_the_last_missing_piece_releases_the_adjustment(tmp_path, close):
         with Store(tmp_path / str(number), rules.load(), create=True) as store:
             assert [put(store, content) for content in order] == [[], [], [V1]]
             option, future = output(store, V1)
-        assert (option["r_factor"], option["new_strike"], option["new_contract_size"], future["new_settlement_price"]) == ("0.94688797", "53.03", "106", "57.1798")
+        assert (
+            option["r_factor"],
+            option["new_strike"],
+            option["new_contract_size"],
+            future["new_settlement_price"],
+        ) == ("0.94688797", "53.03", "106", "57.1798")
 
 
 @pytest.mark.parametrize(
@@ -36,8 +41,14 @@ def test_the_last_missing_piece_releases_the_adjustment(tmp_path, close):
     [
         ([sheet(), PRICES], "series with an as_of before 2026-05-13"),
         ([sheet(), PRICES, SERIES.replace("05-12", "05-13")], "series with an as_of before"),
-        ([sheet(), PRICES, SERIES.replace(",as_of", "").replace(",2026-05-12", "")], "series with an as_of before"),
-        ([sheet(), SERIES, PRICES.replace("05-12", "05-11")], "closing price of the last cum day (2026-05-12)"),
+        (
+            [sheet(), PRICES, SERIES.replace(",as_of", "").replace(",2026-05-12", "")],
+            "series with an as_of before",
+        ),
+        (
+            [sheet(), SERIES, PRICES.replace("05-12", "05-11")],
+            "closing price of the last cum day (2026-05-12)",
+        ),
         ([sheet(conditional=True), SERIES, PRICES], "confirmation"),
         ([sheet(currency="GBP"), SERIES, PRICES], "currency of the close"),
         ([sheet(), SERIES, PRICES.replace("61.40", "2.00")], "whole close"),
@@ -69,7 +80,9 @@ def test_a_correction_writes_a_new_version_and_marks_the_old(store):
 
 def test_a_cancellation_hands_the_series_back_unchanged(store):
     assert fill(store, sheet(), SERIES, PRICES, CANCELLATION) == [V1, V2]
-    assert [(row["adjusted"], row["new_contract_size"]) for row in output(store, V2)] == [("false", "100")] * 2
+    assert [(row["adjusted"], row["new_contract_size"]) for row in output(store, V2)] == [
+        ("false", "100")
+    ] * 2
     assert actions(store)[0]["state"] == "cancelled"
 
 
@@ -78,7 +91,11 @@ def test_old_series_pass_through_an_earlier_action_first(store):
     assert fill(store, sheet(), autumn, SERIES, PRICES.replace("05-12", "11-02")) == []
     assert f"the earlier action {ACTION}" in actions(store)[1]["detail"]
     later = fill(store, PRICES)[1]
-    assert [output(store, later)[0][f"new_{name}"] for name in ("strike", "version", "contract_size")] == ["50.21", "2", "112"]
+    assert [output(store, later)[0][f"new_{name}"] for name in ("strike", "version", "contract_size")] == [
+        "50.21",
+        "2",
+        "112",
+    ]
 
 
 def test_a_crash_between_commit_and_delivery_is_made_good(store, monkeypatch):
@@ -97,12 +114,23 @@ def test_a_correction_is_checked_recorded_and_releases_the_adjustment(store):
         review.decide(store, name, "correct", "desk-a", values={"isin": "DE000A0NRD15"})
     action = review.decide(store, name, "correct", "desk-a", values={"isin": "de000a0nrd13"})
     (decision,) = queries.details(store, action)["decisions"]
-    assert (decision["by"], decision["changes"]) == ("desk-a", [{"field": "isin", "old": "DE000A0NRD14", "new": "DE000A0NRD13"}])
+    assert (decision["by"], decision["changes"]) == (
+        "desk-a",
+        [{"field": "isin", "old": "DE000A0NRD14", "new": "DE000A0NRD13"}],
+    )
     assert outbox(store.root) == [V1]
 
 
 @pytest.mark.parametrize(
-    "values", [{"events.0.amount": "-1"}, {"events.0.amount": "3,200"}, {"effective_date": "2026-05-16"}, {"status": "accepted"}, {"products.0.code": "N R"}, {"events.0.amout": "1"}]
+    "values",
+    [
+        {"events.0.amount": "-1"},
+        {"events.0.amount": "3,200"},
+        {"effective_date": "2026-05-16"},
+        {"status": "accepted"},
+        {"products.0.code": "N R"},
+        {"events.0.amout": "1"},
+    ],
 )
 def test_a_bad_correction_changes_nothing(store, values):
     put(store, sheet())

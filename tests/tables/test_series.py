@@ -32,11 +32,16 @@ def workbook(*sheets):
 @pytest.mark.parametrize(
     "content",
     [
-        "sep=;\r\nPositions per 13 May\r\n\r\n PRODUCT ;Strike;Version;Contract Size;As-Of;desk\r\n;;;;;\r\nopt ;22,50;0;1.000;13.05.2024;Zürich\r\n".encode("cp1252"),
+        "sep=;\r\nPositions per 13 May\r\n\r\n PRODUCT ;Strike;Version;Contract Size;As-Of;desk\r\n;;;;;\r\nopt ;22,50;0;1.000;13.05.2024;Zürich\r\n".encode(
+            "cp1252"
+        ),
         CLEAN.replace(",", "\t").replace("2024-05-13", "13-May-24").encode("utf-16"),
         CLEAN.replace(",1000,", ',"1,000",').replace("2024-05-13", "5/13/2024 0:00").replace("\n", ",,\r"),
         CLEAN.replace("22.50", "€ 22.50").replace("1000", "1'000").replace("2024-05-13", "20240513"),
-        workbook([["Notes"]], [["Title"], [], CLEAN.split()[0].split(","), ["OPT", 22.5, 0, 1000, datetime(2024, 5, 13), "x"]]),
+        workbook(
+            [["Notes"]],
+            [["Title"], [], CLEAN.split()[0].split(","), ["OPT", 22.5, 0, 1000, datetime(2024, 5, 13), "x"]],
+        ),
     ],
 )
 def test_a_file_as_people_save_it_reads_like_a_clean_one(content):
@@ -52,7 +57,10 @@ def test_a_workbooks_number_is_no_thousand_and_carries_no_float_noise():
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("product;contract_size\nA;100\nB;1.000\n", "row 3, column contract_size: '1.000' could be 1000 or 1.000"),
+        (
+            "product;contract_size\nA;100\nB;1.000\n",
+            "row 3, column contract_size: '1.000' could be 1000 or 1.000",
+        ),
         ('product,contract_size\n\nA,"1,250"\n', "row 3, column contract_size: '1,250' could be"),
         (CLEAN.replace("2024-05-13", "01/02/2024"), "row 2, column as_of.*month first"),
         (CLEAN.replace("22.50", "22.5O"), "row 2, column strike: '22.5O' is not a number"),
@@ -79,24 +87,56 @@ def test_an_ambiguous_or_bad_cell_is_refused_with_its_place(content, message):
 @pytest.mark.parametrize(
     ("content", "version"),
     [
-        ("Product ID,Contract Date,Call Put Flag,Exercise Price,Version Number,Net LS Balance\nOPT,20241220,C,40,0,5\n", 1),
-        ("Product, CallPut, Strike, ContractSize, ExpirationDate, PreviousDaySettlementPrice\nOPT, Call, 40, 100, 2024-12-20, 1.5\n", None),
-        ("Symbol,UnderlyingSymbol,Multiplier,Strike,Expiry,Put/Call,Quantity,MarkPrice\nC OPT 20241220 40 M,XYZ,100,40,20241220,C,5,1.5\nOPT,,1,,,,9,50\n", None),
+        (
+            "Product ID,Contract Date,Call Put Flag,Exercise Price,Version Number,Net LS "
+            "Balance\nOPT,20241220,C,40,0,5\n",
+            1,
+        ),
+        (
+            "Product, CallPut, Strike, ContractSize, ExpirationDate, PreviousDaySettlementPrice\nOPT, "
+            "Call, 40, 100, 2024-12-20, 1.5\n",
+            None,
+        ),
+        (
+            "Symbol,UnderlyingSymbol,Multiplier,Strike,Expiry,Put/Call,Quantity,MarkPrice\nC OPT "
+            "20241220 40 M,XYZ,100,40,20241220,C,5,1.5\nOPT,,1,,,,9,50\n",
+            None,
+        ),
     ],
 )
 def test_the_three_position_formats(tmp_path, content, version):
     (tmp_path / "p.csv").write_text(content)
     option, *shares = ingest.adjust(record(dividend("5")), tmp_path / "p.csv", close="50").series
-    assert [option[f"new_{name}"] for name in ("strike", "version", "contract_size")] == [36, version, Decimal("111.1111")]
+    assert [option[f"new_{name}"] for name in ("strike", "version", "contract_size")] == [
+        36,
+        version,
+        Decimal("111.1111"),
+    ]
     assert not any(row["adjusted"] for row in shares)
 
 
 def test_other_columns_and_products_pass_through_in_order():
-    given = [{"product": "ELSE", "contract_size": "7", "note": "mine"}, {"product": "FUT", "contract_size": "9", "note": "too"}]
+    given = [
+        {"product": "ELSE", "contract_size": "7", "note": "mine"},
+        {"product": "FUT", "contract_size": "9", "note": "too"},
+    ]
     result = ingest.adjust(record(dividend("5")), given, close="50").series
-    assert [(row["input_note"], row["adjusted"], row["new_contract_size"]) for row in result] == [("mine", False, 7), ("too", True, 10)]
+    assert [(row["input_note"], row["adjusted"], row["new_contract_size"]) for row in result] == [
+        ("mine", False, 7),
+        ("too", True, 10),
+    ]
 
 
 def test_csv_text_is_never_a_formula_and_numbers_never_have_an_exponent():
-    write_csv(out := io.StringIO(), ["=a", "b"], [[["=1+1", "-2.5", "@x", "-x"], [Decimal("0E-8"), Decimal("-1"), None, Decimal("1E+2")]]])
-    assert list(csv.reader(io.StringIO(out.getvalue()))) == [["'=a", "b"], ["'=1+1", "0.00000000"], ["-2.5", "-1"], ["'@x", ""], ["'-x", "100"]]
+    write_csv(
+        out := io.StringIO(),
+        ["=a", "b"],
+        [[["=1+1", "-2.5", "@x", "-x"], [Decimal("0E-8"), Decimal("-1"), None, Decimal("1E+2")]]],
+    )
+    assert list(csv.reader(io.StringIO(out.getvalue()))) == [
+        ["'=a", "b"],
+        ["'=1+1", "0.00000000"],
+        ["-2.5", "-1"],
+        ["'@x", ""],
+        ["'-x", "100"],
+    ]

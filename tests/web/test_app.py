@@ -20,7 +20,16 @@ def form(store, **fields):
     return {"by": "desk-a", "revision": actions(store)[0]["revision"], **fields}
 
 
-@pytest.mark.parametrize("headers", [{"host": "other.example"}, {"host": "127.0.0.1.other.example"}, {"origin": "http://other.example"}, {"origin": "http://127.0.0.1:9"}, {"origin": ""}])
+@pytest.mark.parametrize(
+    "headers",
+    [
+        {"host": "other.example"},
+        {"host": "127.0.0.1.other.example"},
+        {"origin": "http://other.example"},
+        {"origin": "http://127.0.0.1:9"},
+        {"origin": ""},
+    ],
+)
 def test_a_request_from_another_site_is_refused(client, store, headers):
     assert client.post(URL, data=form(store, verdict="reject"), headers=headers).status_code == 403
     assert actions(store)[0]["state"] == "waiting"
@@ -29,13 +38,23 @@ def test_a_request_from_another_site_is_refused(client, store, headers):
 def test_get_changes_nothing(client, store):
     put(store, SERIES)
     before = list(store.db.iterdump())
-    paths = ["/", "/actions?q=nord&status=waiting", "/failed", f"{URL}?verdict=reject", f"{URL}/calculator?close=61.40", f"{URL}/calculator.xlsx?close=61.40", f"{URL}/fixture"]
+    paths = [
+        "/",
+        "/actions?q=nord&status=waiting",
+        "/failed",
+        f"{URL}?verdict=reject",
+        f"{URL}/calculator?close=61.40",
+        f"{URL}/calculator.xlsx?close=61.40",
+        f"{URL}/fixture",
+    ]
     assert [client.get(path).status_code for path in paths] == [200] * len(paths)
     assert list(store.db.iterdump()) == before
 
 
 def test_a_documents_markup_stays_text(client, store):
-    hostile = sheet(isin="NL0010877643", company="A &lt;img src=x onerror=f()&gt; N.V.", products={"XYZ": "option"})
+    hostile = sheet(
+        isin="NL0010877643", company="A &lt;img src=x onerror=f()&gt; N.V.", products={"XYZ": "option"}
+    )
     answer = client.post("/upload", files={"files": ("<b>.html", hostile)})
     assert "&lt;img src=x" in answer.text
     for text in (answer.text, client.get("/").text, client.get("/actions", params={"q": "<img src=x"}).text):
@@ -52,7 +71,11 @@ def test_a_stale_form_does_not_overwrite_a_newer_change(client, store):
 
 def test_a_refused_correction_keeps_what_was_typed(client, store):
     answer = client.post(URL, data=form(store, **{"field:isin": "DE000A0NRD14"}))
-    assert answer.status_code == 422 and "not a valid ISIN" in answer.text and 'value="DE000A0NRD14"' in answer.text
+    assert (
+        answer.status_code == 422
+        and "not a valid ISIN" in answer.text
+        and 'value="DE000A0NRD14"' in answer.text
+    )
 
 
 def test_the_calculator_explains_a_bad_price_and_downloads_a_good_one(client, store):
@@ -61,7 +84,9 @@ def test_the_calculator_explains_a_bad_price_and_downloads_a_good_one(client, st
     assert ",53.03,1,106," in client.get(f"{URL}/calculator.csv?close=61.40").text
 
 
-@pytest.mark.parametrize("path", ["/actions/none", "/documents/none", "/documents/none/1.jpg", "/actions?since=x"])
+@pytest.mark.parametrize(
+    "path", ["/actions/none", "/documents/none", "/documents/none/1.jpg", "/actions?since=x"]
+)
 def test_what_is_not_there_gets_a_page_that_says_so(client, path):
     answer = client.get(path)
     assert answer.status_code == 404 and 'role="alert"' in answer.text

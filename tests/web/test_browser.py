@@ -24,15 +24,22 @@ def page(store, need):
         if "scan" not in path.name:
             put(store, path.read_bytes(), path.name)
     put(store, "Soup of the day.", "canteen-menu.txt")
-    with subprocess.Popen([*COMMAND, "review", "--port", "0", "--store", store.root], stderr=subprocess.PIPE, text=True) as server:
+    with subprocess.Popen(
+        [*COMMAND, "review", "--port", "0", "--store", store.root], stderr=subprocess.PIPE, text=True
+    ) as server:
         try:
             url = re.search(r"http\S+", server.stderr.readline())[0]
-            with sync_playwright() as playwright, playwright.chromium.launch(executable_path=chromium, args=QUIET) as browser:
+            with (
+                sync_playwright() as playwright,
+                playwright.chromium.launch(executable_path=chromium, args=QUIET) as browser,
+            ):
                 opened = browser.new_page(viewport={"width": 1366, "height": 768}, base_url=url)
                 trouble = []
                 opened.on("pageerror", trouble.append)
                 opened.on("console", lambda message: message.type == "error" and trouble.append(message.text))
-                opened.on("request", lambda request: request.url.startswith(url) or trouble.append(request.url))
+                opened.on(
+                    "request", lambda request: request.url.startswith(url) or trouble.append(request.url)
+                )
                 opened.goto("/")
                 yield opened
                 assert trouble == []
@@ -61,22 +68,25 @@ def test_a_doubtful_scan_is_dropped_corrected_and_approved_and_reaches_the_outbo
     expect(amount).to_be_focused()
     expect(page.locator(".place.current")).to_be_in_viewport()
     expect(page.locator(".candidates button").first).to_be_visible()
-    page.get_by_label("Your name").fill("desk-a")
-    amount.focus()
-    look(page, "review")
     page.goto("/")
     look(page, "home")
     page.get_by_role("link", name="Kestrel").click()
+    page.get_by_label("Your name").fill("desk-a")
+    amount.focus()
+    look(page, "review")
     name = f"{KESTREL.isin}-2026-09-16.v1.csv"
     assert name not in outbox(store.root)
 
     amount.fill("1.85")
     page.keyboard.press("Control+Enter")
     expect(page.get_by_role("status")).to_contain_text(name)
-    expect(page.locator(".history")).to_contain_text("approved by")
+    expect(page.locator(".history")).to_contain_text("approved by desk-a")
     look(page, "approved")
     with (store.outbox / name).open() as file:
-        assert [(row["r_factor"], row["new_strike"]) for row in csv.DictReader(file)] == [("0.92687747", "22.25"), ("0.92687747", "")]
+        assert [(row["r_factor"], row["new_strike"]) for row in csv.DictReader(file)] == [
+            ("0.92687747", "22.25"),
+            ("0.92687747", ""),
+        ]
 
 
 def test_search_highlight_and_confirm_by_keyboard(page, store):
