@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ingest.extract.text import Text
 
-_CODE = r"(?<![A-Z0-9])(?=\d{0,3}[A-Z])[A-Z0-9]{3,4}(?![^\W_]|[.-][^\W\d]|\.\d)"
+_CODE = r"[A-Z0-9](?<![A-Z0-9].)[A-Z0-9]{2,3}(?![^\W_]|[.-][^\W\d]|\.\d)"
 CODE = re.compile(rf"({_CODE})((?:[,/] ?\d(?![\w.]|,\d\d)){{0,6}})")
 _SEPARATORS = re.compile(r"(?:[\s,;/&+]|\b(?:and|und|sowie|or|oder)\b|\bbzw\.){0,20}")
 
@@ -17,12 +17,14 @@ class Code(NamedTuple):
     repair: str | None = None
 
 
-def find_codes(text: Text, start: int, end: int) -> list[Code]:
+def find_codes(text: Text, start: int, end: int, in_table: bool = False) -> list[Code]:
+    """In a table's row for products, even a word such as CALL or PLC is a code."""
     codes = []
     for found in CODE.finditer(text.body, start, min(end + 2, len(text.body))):
         if (
             found.end(1) <= end
-            and found[1] not in text.grammar.not_codes
+            and not found[1].isdigit()
+            and (in_table or found[1] not in text.grammar.not_codes)
             and not text.grammar.expiry.match(text.body, found.start())
         ):
             codes.append(Code(*found.span(1), found[1]))
@@ -30,10 +32,10 @@ def find_codes(text: Text, start: int, end: int) -> list[Code]:
     return codes
 
 
-def code_list(text: Text, position: int, end: int) -> list[Code]:
+def code_list(text: Text, position: int, end: int, in_table: bool = False) -> list[Code]:
     """The codes that follow one another from here on."""
     codes: list[Code] = []
-    for code in find_codes(text, position, min(end, position + 400)):
+    for code in find_codes(text, position, min(end, position + 400), in_table):
         if code.start >= position and not _SEPARATORS.fullmatch(text.body, position, code.start):
             break
         codes.append(code)

@@ -46,14 +46,16 @@ class EventReader:
     def read(self, amounts: list[Amount]) -> list[AnyEvent]:
         text, outline = self.text, self.outline
         self._ledger = Ledger(text, outline, amounts, self.draft)
-        # A sheet's procedure repeats set sentences about shares; only numbers in digits can be terms there.
+        # The procedure of a cash event's sheet holds set sentences and no ratio.
         worded = (
             outline.announcement
             if outline.sheet and not set(self.mentions) & set(WITH_RATIO)
             else Span(outline.announcement.start, len(text.body))
         )
         ratios = [
-            r for r in find_ratios(text, worded, amounts, self.company) if not about_other_instrument(text, r)
+            r
+            for r in find_ratios(text, worded, [a for a in amounts if a.start < worded.end], self.company)
+            if not about_other_instrument(text, r)
         ]
         ratios += self._single_number_ratios(amounts, ratios)
         self._ratios = share_out(text, ratios, self.mentions, self.titled)

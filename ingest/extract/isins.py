@@ -1,6 +1,7 @@
 """ISINs: which are valid, which can be repaired, and which is the old and the new one."""
 
 import re
+from functools import lru_cache
 from itertools import groupby, product
 from typing import NamedTuple
 
@@ -32,6 +33,7 @@ class Isins(NamedTuple):
     table_codes: list[Code]
 
 
+@lru_cache(256)
 def is_valid(value: str, grammar: Grammar) -> bool:
     """The check digit alone lets some letters pass for digits, so the country's format must fit too."""
     if (

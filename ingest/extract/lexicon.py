@@ -20,7 +20,8 @@ from ingest.rules.phrases import expand, inflect
 # Words, and the marks that a phrase never runs across.
 _TOKEN = re.compile(r"([^\W_]+|[.,:;()\t]|\n\n)")
 _WORD = re.compile(r"[^\W_]+")
-_CACHE_SIZE = 50_000
+_CLAUSE_END = re.compile(r"([.:\t]|\n\n)")
+_CACHE_SIZE, _CLAUSE_CACHE_SIZE = 20_000, 1000
 _MIN_FUZZY_LENGTH = 7
 _NAMING_GROUPS = frozenset({"label", "kind", "amount", "procedure", "product", "result", "heading"})
 _GLUED_CODE = re.compile(r"([a-z]{3,})[A-Z][A-Z0-9]{2,3}")
@@ -60,6 +61,8 @@ class Lexicon:
         self._misread = _misreadings(spellings, rules)
         self._long = sorted(word for word in self._known.union(terms) if len(word) >= _MIN_FUZZY_LENGTH)
         self.word = lru_cache(_CACHE_SIZE)(self._word)
+        # Most of a notice is set phrases, so a backfill meets the same clauses again and again.
+        self._scan_clause = lru_cache(_CLAUSE_CACHE_SIZE)(self._scan_clause_uncached)
         self._step = lru_cache(_CACHE_SIZE)(self._step_uncached)
 
     def _word(self, written: str) -> str:
@@ -102,9 +105,20 @@ class Lexicon:
         goes_on = index < len(self._sorted) and self._sorted[index].startswith(letters)
         return (tags, goes_on) if tags or goes_on else None
 
-    def scan(self, text: str) -> dict[str, list[Cue]]:
-        """The cues of each group in order. A cue inside a longer one of its group is dropped."""
-        parts = _TOKEN.split(text)
+    def scan(self, text: str) -> "Cues":
+        clauses = _CLAUSE_END.split(text)
+        starts = accumulate(map(len, clauses), initial=0)
+        return Cues(
+            [
+                (start, cues)
+                for start, cues in zip(starts, map(self._scan_clause, clauses), strict=False)
+                if cues
+            ]
+        )
+
+    def _scan_clause_uncached(self, clause: str) -> dict[str, list[Cue]]:
+        """A cue inside a longer one of its group is dropped."""
+        parts = _TOKEN.split(clause)
         ends = list(accumulate(map(len, parts)))
         words = list(map(self.word, parts[1::2]))
         step, count = self._step, len(words)
@@ -124,6 +138,22 @@ class Lexicon:
                 letters += words[last]
                 state = step(letters)
         return {group: [cue for cue in cues if cue.tag != "none"] for group, cues in found.items()}
+
+
+class Cues(dict[str, list[Cue]]):
+    """A text's cues by group, in order. A group is put together when it is first asked for."""
+
+    def __init__(self, clauses: list[tuple[int, dict[str, list[Cue]]]]) -> None:
+        self._clauses = clauses
+
+    def __missing__(self, group: str) -> list[Cue]:
+        cues = self[group] = [
+            Cue(offset + start, offset + end, tag)
+            for offset, found in self._clauses
+            if group in found
+            for start, end, tag in found[group]
+        ]
+        return cues
 
 
 _folded = lru_cache(_CACHE_SIZE)(fold)

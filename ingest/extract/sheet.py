@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import get_args
 
 from ingest.extract.codes import Code, code_list, find_codes
@@ -16,6 +17,7 @@ _TELLING = frozenset({"title", "issue_date", "effective_date", "rules", *_PRODUC
 _MAX_HEADER_LENGTH = 1500
 _MAX_ROW_LENGTH = 450
 _MAX_RULES_WORDS = 50
+_TABLE_END = re.compile(r"[^a-z]*[^\n]{60}")
 _NOISE = re.compile(r"[\W_]+|\b(?:and|und)\b")
 
 
@@ -44,7 +46,7 @@ def read_sheet(text: Text, document: Document, draft: Draft) -> Sheet | None:
     )
     ordered = sorted(fixed + rows)
     last = ordered[-1]
-    trailing = code_list(text, last.end + (text.body[last.end : last.end + 1] == ":"), len(text.body))
+    trailing = _last_codes(text, last, labels.get("company"))
     end = (
         trailing[-1].end
         if trailing and last in rows
@@ -52,7 +54,11 @@ def read_sheet(text: Text, document: Document, draft: Draft) -> Sheet | None:
         if last in rows
         else text.line(last.end + 2).end
     )
-    if last in rows and text.line(end).end - end < 25:
+    if (
+        last in rows
+        and text.line(end).end - end < 25
+        and not text.quote(Span(end, text.line(end).end)).endswith(".")
+    ):
         end = text.line(end).end
     limits = [cue.start for cue in ordered[1:]] + [end]
     cells = {cue.tag: _stripped(text, cue.end, limit) for cue, limit in zip(ordered, limits, strict=True)}
@@ -61,7 +67,7 @@ def read_sheet(text: Text, document: Document, draft: Draft) -> Sheet | None:
         text.end_sentence_at(cue.start)
         if cue in rows:
             below = next((row for row in rows if row.start == limit), None)
-            codes = find_codes(text, cue.start, limit)
+            codes = find_codes(text, cue.start, limit, in_table=True)
             products += [(code, _nearer(document, code, cue, below).tag) for code in codes]
             _flag_leftover(text, draft, cue, codes, limit)
     text.end_sentence_at(end)
@@ -111,24 +117,58 @@ def _labels(text: Text) -> dict[str, Cue]:
 
 
 def _product_rows(text: Text, start: int) -> list[Cue]:
-    """The product labels, read without the codes, since a wrapped label has its value in its middle."""
     end = min(len(text.body), start + 2 * _MAX_ROW_LENGTH)
-    codes = find_codes(text, start, end)
-    stretch = re.sub("[\t,]", " ", text.without(codes, start, end))
-    rows: list[Cue] = []
-    cues = text.lexicon.scan(stretch).get("label", [])
+    rows = _in_one_table(
+        text, [cue for cue in text.cues("label", start, end) if cue.tag in _PRODUCT_ROWS], start
+    )
+    gaps = [text.body[a.end : b.start] for a, b in pairwise(rows)]
+    is_whole = (
+        len(rows) >= 4 and not re.search("[a-z]", "".join(gaps)) and _TABLE_END.match(text.body, rows[-1].end)
+    )
+    return (
+        rows
+        if is_whole and not find_codes(text, start, rows[0].start)
+        else _in_one_table(text, _damaged_rows(text, start, end), start)
+    )
+
+
+def _damaged_rows(text: Text, start: int, end: int) -> list[Cue]:
+    """The labels read without the codes, since a wrapped label has its value in its middle, and through noise."""
+    stretch = re.sub("[\t,]", " ", text.without(find_codes(text, start, end, in_table=True), start, end))
+    cues = text.lexicon.scan(stretch)["label"]
     for line in re.finditer(r"\S[^\n]{15,42}[a-z]{3}(?= *$)", stretch, re.M):
         inside = [cue for cue in cues if line.start() <= cue.start < line.end()]
         if not any(cue.end >= line.end() for cue in inside) and (tag := text.lexicon.nearest_label(line[0])):
             cues = sorted([*(cue for cue in cues if cue not in inside), Cue(*line.span(), tag)])
+    return [Cue(cue.start + start, cue.end + start, cue.tag) for cue in cues if cue.tag in _PRODUCT_ROWS]
+
+
+def _in_one_table(text: Text, cues: list[Cue], start: int) -> list[Cue]:
+    rows: list[Cue] = []
     for cue in cues:
-        if cue.tag in _PRODUCT_ROWS:
-            if len(stretch[rows[-1].end - start if rows else 0 : cue.start].split()) > (
-                6 if rows else _MAX_RULES_WORDS
-            ):
-                break
-            rows.append(Cue(cue.start + start, cue.end + start, cue.tag))
+        between = re.findall(r"\S*[a-z]\S*", text.body[rows[-1].end if rows else start : cue.start])
+        if len(between) > (6 if rows else _MAX_RULES_WORDS):
+            break
+        rows.append(cue)
     return rows
+
+
+def _last_codes(text: Text, row: Cue, company: Cue | None) -> list[Code]:
+    """The codes of the last row, without a name such as "RTL Group" that opens the announcement."""
+    codes = code_list(
+        text, row.end + (text.body[row.end : row.end + 1] == ":"), len(text.body), in_table=True
+    )
+    name = text.body[company.end : company.end + 60].strip(" :\t\n") if company else ""
+    while codes and re.match(r" \w|\n\d", text.body[codes[-1].end : codes[-1].end + 2]):
+        written = text.body[codes[-1].start : codes[-1].end + 3]
+        if not (
+            name.startswith(written)
+            or "\n" in text.body[row.end : codes[-1].start]
+            or codes[-1].value in text.grammar.not_codes
+        ):
+            break
+        codes.pop()
+    return codes
 
 
 def _nearer(document: Document, code: Code, own: Cue, below: Cue | None) -> Cue:

@@ -76,7 +76,10 @@ class Text:
             return body[mark.start() - 1] != ":" or not (
                 following and (following[0][0].isdigit() or following[0].isupper())
             )
-        last = _LAST_WORD.search(body[max(0, mark.start() - 12) : mark.start()])
+        before = body[max(0, mark.start() - 12) : mark.start()]
+        if before[-6:].isalpha():
+            return True
+        last = _LAST_WORD.search(before)
         word = last[0].lower() if last else ""
         if (
             word.isdigit()
@@ -116,7 +119,7 @@ class Text:
 
     def cues(self, group: str, start: int = 0, end: int | None = None) -> list[Cue]:
         """The cues of a group that begin in a stretch of the text."""
-        cues = self._cues.get(group)
+        cues = self._cues[group]
         if not cues:
             return []
         first = bisect_left(cues, start, key=_START) if start else 0

@@ -16,7 +16,7 @@ from ingest.store.folder import Store
 from ingest.store.queries import Row
 
 # One commit serves many files, and a crash repeats at most this much work.
-_BATCH_FILES, _BATCH_BYTES, _BATCH_SECONDS = 100, 50_000_000, 2.0
+_BATCH_FILES, _BATCH_BYTES, _BATCH_SECONDS = 200, 50_000_000, 2.0
 
 
 @dataclass

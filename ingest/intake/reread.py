@@ -42,7 +42,7 @@ def reread(
         handover.advance(
             store,
             {
-                row[0]
+                row[0]: None
                 for row in store.db.execute("SELECT id FROM actions WHERE state IN ('adjusted', 'waiting')")
             },
         )

@@ -1,5 +1,6 @@
 """A process that examines files, so that a document which hangs or crashes takes nothing else with it."""
 
+import gc
 import os
 import pickle
 import signal
@@ -96,6 +97,8 @@ def serve() -> None:
     # A service manager signals every process, and only the parent knows when to stop.
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # Reading makes many short-lived objects and hardly any cycles.
+    gc.set_threshold(20_000)
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     with suppress(EOFError, BrokenPipeError, pickle.UnpicklingError):

@@ -35,8 +35,8 @@ def file_trace(store: Store, sha256: str, notice: Notice | None) -> set[str]:
     return neighbours
 
 
-def regroup(store: Store, changed: Iterable[str], at_hand: Mapping[str, Notice]) -> set[str]:
-    """Groups these documents and their relatives anew. Returns the actions that changed."""
+def regroup(store: Store, changed: Iterable[str], at_hand: Mapping[str, Notice]) -> dict[str, Notice | None]:
+    """Groups these documents and their relatives anew. Returns the actions that changed, with any new record."""
     changed = set(changed)
     homes: dict[str, str | None] = {}
     traces = _family(store, changed, homes)
@@ -50,18 +50,17 @@ def regroup(store: Store, changed: Iterable[str], at_hand: Mapping[str, Notice])
         "UPDATE documents SET action = NULL WHERE sha256 = ?",
         [(sha256,) for sha256 in homes.keys() - traces.keys()],
     )
-    touched = set()
+    touched: dict[str, Notice | None] = {}
     for old in before.keys() - after.keys():
-        touched |= _retire(
-            store, old, next((new for new, members in after.items() if members & before[old]), None)
-        )
+        heir = next((new for new, members in after.items() if members & before[old]), None)
+        touched |= dict.fromkeys(_retire(store, old, heir))
     # An unclear document casts doubt on actions that it is no member of, so its whole family is looked at.
     look_at_all = any(trace.revises for trace in traces.values())
     for own in groups:
-        if (look_at_all or after[own.id] != before.get(own.id) or after[own.id] & changed) and _save(
-            store, own, at_hand
+        if (look_at_all or after[own.id] != before.get(own.id) or after[own.id] & changed) and (
+            notice := _save(store, own, at_hand)
         ):
-            touched.add(own.id)
+            touched[own.id] = notice
     return touched
 
 
@@ -88,7 +87,8 @@ def _family(store: Store, start: Iterable[str], homes: dict[str, str | None]) ->
     return traces
 
 
-def _save(store: Store, own: Group, at_hand: Mapping[str, Notice]) -> bool:
+def _save(store: Store, own: Group, at_hand: Mapping[str, Notice]) -> Notice | None:
+    """Returns the record, if it is a new revision."""
     documents = sorted(member.sha256 for member in own.members)
     notice, rejected = _record(store, own, at_hand)
     record, db, action = notice.model_dump_json(), store.db, own.id
@@ -102,7 +102,7 @@ def _save(store: Store, own: Group, at_hand: Mapping[str, Notice]) -> bool:
         " ".join(documents),
         rejected,
     ):
-        return False
+        return None
     revision = db.execute(
         "INSERT INTO revisions VALUES (NULL, ?, ?, ?, ?)", (action, now(), " ".join(documents), record)
     ).lastrowid
@@ -133,7 +133,7 @@ def _save(store: Store, own: Group, at_hand: Mapping[str, Notice]) -> bool:
     db.executemany(
         "UPDATE documents SET action = ? WHERE sha256 = ?", [(action, sha256) for sha256 in documents]
     )
-    return True
+    return notice
 
 
 def _record(store: Store, own: Group, at_hand: Mapping[str, Notice]) -> tuple[Notice, bool]:

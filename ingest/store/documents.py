@@ -46,8 +46,8 @@ def add(store: Store, files: Sequence[tuple[Examined, bytes | None]]) -> list[st
                 notices |= {item.sha256: notice} if notice else {}
                 changed |= {item.sha256} | actions.file_trace(store, item.sha256, notice)
                 due |= _enter_market_data(store, item)
-        due = {name for name in due | actions.regroup(store, changed, notices) if _exists(store, name)}
-        handover.advance(store, due)
+        revised = actions.regroup(store, changed, notices)
+        handover.advance(store, {name: None for name in due if _exists(store, name)} | revised)
     return outbox.deliver(store)
 
 

@@ -1,7 +1,9 @@
 """Opens a store, and writes to it so that a crash at any moment loses nothing."""
 
+import ctypes
 import os
 import sqlite3
+import sys
 import time
 import uuid
 from collections.abc import Iterator, Mapping
@@ -17,6 +19,7 @@ from ingest.store.schema import MIGRATIONS
 FORMAT_VERSION = len(MIGRATIONS)
 DATABASE = "store.sqlite"
 _BUSY_SECONDS = 120
+_SYNC_ONE_BY_ONE = 10
 
 
 class StoreWriteError(IngestError):
@@ -114,21 +117,25 @@ class Store:
                 partial[path].write_bytes(data)
             for folder in folders:
                 folder.mkdir(parents=True, exist_ok=True)
+            self._sync(list(partial.values()))
             for path in files:
-                _sync(partial[path])
                 partial[path].replace(path)
                 del partial[path]
         finally:
             for leftover in partial.values():
                 leftover.unlink(missing_ok=True)
         if os.name == "posix":
-            for folder in folders:
-                _sync(folder)
+            self._sync(list(folders))
 
-
-def _sync(path: Path) -> None:
-    handle = os.open(path, os.O_RDONLY if os.name == "posix" else os.O_RDWR)
-    try:
-        os.fsync(handle)
-    finally:
-        os.close(handle)
+    def _sync(self, paths: list[Path]) -> None:
+        """Linux flushes a whole file system in one call, which beats a hundred calls for single files."""
+        at_once = sys.platform == "linux" and len(paths) > _SYNC_ONE_BY_ONE
+        for path in [self.root] if at_once else paths:
+            handle = os.open(path, os.O_RDONLY if os.name == "posix" else os.O_RDWR)
+            try:
+                if not at_once:
+                    os.fsync(handle)
+                elif ctypes.CDLL(None, use_errno=True).syncfs(handle):
+                    raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()))
+            finally:
+                os.close(handle)

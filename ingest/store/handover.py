@@ -3,7 +3,7 @@
 import hashlib
 import io
 import sqlite3
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from typing import Any
 
@@ -43,25 +43,27 @@ def actions_on(store: Store, products: Iterable[str]) -> set[str]:
     return {row[0] for product in products for row in store.db.execute(query, (product,))}
 
 
-def advance(store: Store, names: set[str]) -> None:
-    """Brings these actions up to date, and the others on their series, whose chains may run through them."""
+def advance(store: Store, due: Mapping[str, Notice | None]) -> None:
+    """Brings these actions up to date, and the others on their series, whose chains may run through them.
+
+    `due` holds each action's record, where the caller has it at hand.
+    """
     held = "SELECT product FROM snapshots WHERE product = ? LIMIT 1"
-    actions = {name: get_action(store, name) for name in names}
+    actions = {name: get_action(store, name) for name in due}
     with_series = {
         code
         for action in actions.values()
         for code in action["products"]
         if store.db.execute(held, (code,)).fetchone()
     }
-    actions |= {name: get_action(store, name) for name in actions_on(store, with_series) - names}
+    actions |= {name: get_action(store, name) for name in actions_on(store, with_series) - due.keys()}
     for name in sorted(actions):
         if store.db.execute("SELECT 1 FROM documents WHERE action = ?", (name,)).fetchone():
-            state, detail = _advance(store, actions[name])
+            state, detail = _advance(store, actions[name], due.get(name) or record_of(store, actions[name]))
             store.db.execute("UPDATE actions SET state = ?, detail = ? WHERE id = ?", (state, detail, name))
 
 
-def _advance(store: Store, action: Row) -> tuple[str, str]:
-    notice = record_of(store, action)
+def _advance(store: Store, action: Row, notice: Notice) -> tuple[str, str]:
     handed = current_versions(store, action["id"])
     still_out = f"; {handed[0]['name']} was handed over before" if handed else ""
     if action["state"] == "rejected" or (notice.cancelled and notice.status != "needs_review"):

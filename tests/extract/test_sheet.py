@@ -164,3 +164,14 @@ def test_every_value_has_evidence_on_its_page():
 def test_an_open_ex_date_is_incomplete_and_no_doubt():
     notice = read(sheet(effective_date=date(2026, 5, 13)).replace("13 May 2026", "Will be communicated"))
     assert (notice.status, notice.problems) == ("incomplete", ("the document gives no ex-date",))
+
+
+@pytest.mark.parametrize("line_end", ["\n", " "])
+def test_a_name_that_opens_the_announcement_is_no_code_and_a_word_in_a_row_is_one(line_end):
+    products = {"PLC": "option", "CALL": "future"}
+    text = sheet(company="RTL Nord SA", products=products).replace("The company RTL", "RTL")
+    notice = read(text.replace("\n", line_end))
+    assert (notice.status, {product.code: product.type for product in notice.products}) == (
+        "accepted",
+        products,
+    )
