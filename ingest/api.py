@@ -1,6 +1,7 @@
 """The library's functions. `ingest` exports them; docs/library.md describes them."""
 
 import json
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from os import PathLike
@@ -82,8 +83,7 @@ def as_notice(given: NoticeLike, reader: Reader) -> Notice:
         return _from_record(given, "the record")
     path = Path(given)
     data = _bytes_of(path)
-    text = decode(data[:200]) or ""
-    if not text.lstrip().startswith("{") or text.startswith("{\\rtf"):
+    if not re.search(r'\A\s*\{\s*["}]|"events"\s*:', decode(data[:2000]) or ""):
         return reader.read(str(path), data).notice
     try:
         return _from_record(json.loads(decode(data) or "", parse_float=Decimal), str(path))

@@ -3,6 +3,7 @@
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
+from itertools import pairwise
 from operator import itemgetter
 from typing import NamedTuple, Protocol
 
@@ -14,6 +15,8 @@ _START = itemgetter(0)
 _BOUNDARY = re.compile(
     r"""[.!?]["')]?(?:\s+|(?<=[a-z]{3}\.)(?=[A-Z][a-z]))|\n(?:\n\s*|(?=[-•] |[A-ZÄÖÜ][^\n:.]{1,30}:[\s]))"""
 )
+# Many questions look at a whole sentence, so one without end would take quadratic time.
+_MAX_SENTENCE_LENGTH = 1500
 _LAST_WORD = re.compile(r"[\w.]*$")
 _WORD = re.compile(r"[^\W_]+")
 
@@ -62,9 +65,11 @@ class Text:
         raw = raw[: next(ends, len(raw))]
         self.body = self.grammar.furniture.sub(lambda line: " " * len(line[0]), raw)
         self._cues = self.lexicon.scan(self.body)
+        ends = (mark.end() for mark in _BOUNDARY.finditer(self.body) if self._ends_sentence(mark))
         self._starts = [
-            0,
-            *(mark.end() for mark in _BOUNDARY.finditer(self.body) if self._ends_sentence(mark)),
+            cut
+            for start, end in pairwise([0, *ends, len(self.body) + 1])
+            for cut in range(start, end, _MAX_SENTENCE_LENGTH)
         ]
 
     def _ends_sentence(self, mark: re.Match[str]) -> bool:

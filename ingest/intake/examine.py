@@ -34,6 +34,12 @@ def examine(reader: Reader, job: Job) -> Examined:
                 str(error).removeprefix(f"{PurePath(job.source).name}: "),
             )
     notice, _, kind, pages = reader.read(job.source, job.data)
+    if not notice.is_notice and PurePath(job.source).suffix.lower() in (".csv", ".xlsx") and job.data:
+        return failure(
+            job,
+            "bad_table",
+            "its header names neither product and contract_size nor isin, date and close; add them",
+        )
     worst = notice.findings[0] if notice.problems else None
     return Examined(
         job.sha256,

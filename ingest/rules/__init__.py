@@ -33,7 +33,7 @@ RuleTexts = tuple[tuple[str, str], ...]
 def read_folder(folder: Path | str | None) -> RuleTexts:
     if folder is None:
         return ()
-    paths = sorted(Path(folder).glob("*.toml"))
+    paths = sorted(Path(folder).glob("*.[tT][oO][mM][lL]"))
     if not paths:
         raise UsageError(f"{folder}: no rule files here; name a folder with files such as en.toml")
     return tuple((str(path), _read(path)) for path in paths)
@@ -53,7 +53,7 @@ def load(own: RuleTexts = ()) -> Rules:
     declared = {(group, tag) for group, tags in data["en"]["cues"].items() for tag in tags}
     files = RuleFiles.model_validate(data)
     for name, text in own:
-        data = _overlay(data, {Path(name).stem: _parse(name, text)})
+        data = _overlay(data, {Path(name).stem.lower(): _parse(name, text)})
         try:
             files = RuleFiles.model_validate(data)
         except ValidationError as error:
@@ -67,7 +67,7 @@ def load(own: RuleTexts = ()) -> Rules:
 
 def _parse(name: str, text: str) -> dict[str, Any]:
     try:
-        return tomllib.loads(text)
+        return tomllib.loads("\n".join(text.splitlines()))
     except tomllib.TOMLDecodeError as error:
         raise UsageError(f"{name}: not valid TOML: {error}") from error
 

@@ -9,8 +9,9 @@ from ingest.engine.plan import Plan
 from ingest.engine.series import adjust_chain, adjust_series, in_order, series_type
 from ingest.engine.summary import summarise
 from ingest.model.adjustment import ActionSummary, Adjustment
+from ingest.model.errors import IngestError
 from ingest.model.series import OPTION_TYPES, Outcome, Series
-from ingest.tables.series import SeriesTable
+from ingest.tables.series import SHARE_MARK, SeriesTable
 from ingest.tables.write import Block, cell_text
 
 
@@ -19,6 +20,12 @@ class AdjustedTable:
         self.plans = in_order(plans)
         self.table = table
         self.idle = table.idle if table else frozenset()
+        listed = {code for plan in plans for code in plan.products}
+        for name in sorted(table.products - listed) if table else ():
+            if (near := listed.intersection(name.split())) and not name.endswith(SHARE_MARK):
+                raise IngestError(
+                    f"{table and table.name}: the product '{name}' may be {min(near)}; write the code alone"
+                )
         given = table.columns if table else []
         optional = {
             "position_equalization": "position" in given and any(plan.whole_share_lots for plan in plans),

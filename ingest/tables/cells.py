@@ -1,9 +1,12 @@
 """Numbers and dates as people write them. What could mean two things raises ValueError."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from datetime import date, timedelta
 from decimal import Decimal
+
+from stdnum import isin as standard_isin
 
 from ingest import rules
 from ingest.model.base import MAX_DIGITS
@@ -22,7 +25,9 @@ _SIGNED = re.compile(r"[-−–] ?(.+)|\((.+)\)|(.+)-")
 
 
 def _unsigned(cell: str) -> tuple[str, str]:
-    text = _CURRENCY.sub("", " ".join(cell.split()).lstrip("'")).removeprefix("+")
+    text = _CURRENCY.sub(
+        "", " ".join(unicodedata.normalize("NFKC", re.sub("[¹²³]", "^", cell)).split()).lstrip("'")
+    ).removeprefix("+")
     negative = _SIGNED.fullmatch(text)
     return ("-", _CURRENCY.sub("", next(filter(None, negative.groups())))) if negative else ("", text)
 
@@ -108,6 +113,20 @@ def _month(name: str) -> int:
             if name.lower() in names:
                 return month
     return int(name)
+
+
+def product(cell: str) -> str:
+    """A code with debris around it would match no notice, and its series would stay unadjusted."""
+    text = " ".join(unicodedata.normalize("NFKC", cell).strip(" \t\n\x00.,;:'\"*").split()).upper()
+    if not text or re.search(r"[<>*`\x00-\x1f]", text):
+        raise ValueError("is not a product code")
+    return text
+
+
+def isin(cell: str) -> str:
+    if not standard_isin.is_valid(cell):
+        raise ValueError("is not a valid ISIN")
+    return str(standard_isin.compact(cell))
 
 
 def price(text: str) -> Decimal:

@@ -6,7 +6,6 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from pydantic import ValidationError
-from stdnum import isin
 
 from ingest.model.adjustment import Market
 from ingest.model.errors import IngestError, describe_invalid
@@ -35,12 +34,6 @@ def is_header(row: Sequence[str]) -> bool:
     return {"isin", "date", "close"} <= {_ALIASES.get(column_key(cell)) for cell in row}
 
 
-def _valid_isin(cell: str) -> str:
-    if not isin.is_valid(cell):
-        raise ValueError("is not a valid ISIN")
-    return str(isin.compact(cell))
-
-
 def read_prices(sheet: Sheet) -> list[Close]:
     name = sheet.name
     source = Columns(sheet, _ALIASES, ("close", "other_close", "fx"))
@@ -55,9 +48,9 @@ def read_prices(sheet: Sheet) -> list[Close]:
         return value
 
     parsers = {
-        "isin": source.parser("isin", _valid_isin, required=True),
+        "isin": source.parser("isin", cells.isin, required=True),
         "date": source.parser("date", lambda cell: cells.day(cell, day_first), required=True),
-        "close": source.parser("close", price, required=True),
+        "close": source.parser("close", price),
         "currency": source.parser("currency", str.strip),
         "other_close": source.parser("other_close", price),
         "fx": source.parser("fx", price),
@@ -66,6 +59,8 @@ def read_prices(sheet: Sheet) -> list[Close]:
     for columns in chunks:
         for row in zip(*columns, strict=True):
             values = {column: parsers[column][row[place]] for column, place in source.places.items()}
+            if values["close"] is None:  # the share did not trade
+                continue
             key = values.pop("isin"), values.pop("date")
             try:
                 market = Market.model_validate(values)

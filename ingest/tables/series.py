@@ -40,6 +40,7 @@ _NUMERIC = (
     "ex_day_price",
     "version",
 )
+SHARE_MARK = " (SHARE)"
 _CALL_PUT = {"c": "C", "call": "C", "p": "P", "put": "P", "f": None}
 _TYPES = {column_key(name): name for name in SERIES_TYPES} | {
     "flexibleoption": "flex_option",
@@ -92,7 +93,7 @@ class SeriesTable:
     def _ways(self) -> dict[str, Callable[[str], Any]]:
         number = self._source.number
         ways: dict[str, Callable[[str], Any]] = {
-            "product": lambda cell: cell.strip().upper(),
+            "product": cells.product,
             "contract_size": partial(_bounded, number, above_zero=True),
             "type": partial(_one_of, _TYPES),
             "call_put": partial(_one_of, _CALL_PUT),
@@ -169,7 +170,7 @@ class SeriesTable:
 def _broker_product(symbol: str, underlying: str, expiry: str) -> str:
     """The code inside a symbol such as "C SIX2 20230616 100 M". A row without expiry is the share itself."""
     if not expiry.strip():
-        return f"{symbol} (share)"
+        return symbol + SHARE_MARK
     return next(
         (word for word in symbol.split() if _CODE.fullmatch(word)), underlying.strip().upper() or symbol
     )

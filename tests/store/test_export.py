@@ -106,7 +106,6 @@ def test_each_kind_of_message_holds_its_terms(kind):
     assert {path: text_at(root, path) for path in wanted} == wanted
 
 
-@pytest.mark.shared
 def test_every_message_is_valid_against_the_iso_schema():
     if not XSD.exists():
         pytest.skip(f"{XSD.name} is not beside the checkout")

@@ -7,7 +7,9 @@ import openpyxl
 import pytest
 
 import ingest
+from ingest.tables import prices
 from ingest.tables.series import read_series
+from ingest.tables.sheet import find_sheet
 from ingest.tables.write import write_csv
 from tests.helpers import dividend, record
 
@@ -37,6 +39,7 @@ def workbook(*sheets):
         ),
         CLEAN.replace(",", "\t").replace("2024-05-13", "13-May-24").encode("utf-16"),
         CLEAN.replace(",1000,", ',"1,000",').replace("2024-05-13", "5/13/2024 0:00").replace("\n", ",,\r"),
+        CLEAN.replace("OPT", "ＯＰＴ.").replace("22.50", "２２．５０"),
         CLEAN.replace("22.50", "€ 22.50").replace("1000", "1'000").replace("2024-05-13", "20240513"),
         workbook(
             [["Notes"]],
@@ -68,6 +71,7 @@ def test_a_workbooks_number_is_no_thousand_and_carries_no_float_noise():
         (CLEAN.replace("1000", "0"), "greater than zero"),
         (CLEAN.replace(",0,", ",1.5,"), "whole number"),
         (CLEAN.replace("OPT", ""), "row 2, column product"),
+        (CLEAN.replace("OPT", "<b>OPT</b>"), "not a product code"),
         (CLEAN.replace("22.50", "22,50"), "row 2 has more cells"),
         (CLEAN.replace("desk", "Exercise Price"), "both strike"),
         (CLEAN.replace("desk", "new_strike"), "already adjusted"),
@@ -125,6 +129,23 @@ def test_other_columns_and_products_pass_through_in_order():
         ("mine", False, 7),
         ("too", True, 10),
     ]
+
+
+def test_a_listed_code_inside_a_longer_name_is_refused_rather_than_passed_through():
+    with pytest.raises(ingest.IngestError, match="may be FUT"):
+        ingest.adjust(record(dividend("5")), [{"product": "FUT JUN24", "contract_size": "100"}], close="50")
+
+
+def test_a_price_file_passes_over_a_share_without_a_close_and_refuses_two_closes():
+    def closes(lines):
+        return prices.read_prices(
+            find_sheet("p.csv", f"ISIN;Datum;Schlusskurs\n{lines}".encode(), prices.is_header)
+        )
+
+    (close,) = closes("DE000A0NRD13;12.05.2026;1.061,40\nNL0010877643;12.05.2026;n/a")
+    assert (close.day, close.market.close) == (date(2026, 5, 12), Decimal("1061.40"))
+    with pytest.raises(ingest.IngestError, match="two different prices"):
+        closes("DE000A0NRD13;12.05.2026;61,40\nDE000A0NRD13;12.05.2026;61,50")
 
 
 def test_csv_text_is_never_a_formula_and_numbers_never_have_an_exponent():
