@@ -18,7 +18,10 @@ ROOT = Path(__file__).parents[1]
 SAMPLES = ROOT / "ingest" / "samples"
 COMMAND = [sys.executable, "-m", "ingest"]
 ACTION = f"{NORDLICHT.isin}-2026-05-13"
-SERIES = "product,strike,version,contract_size,settlement_price,as_of\nNRD,56.00,0,100,5.12,2026-05-12\nNRDF,,,100,60.3871,2026-05-12\n"
+SERIES = """product,strike,version,contract_size,settlement_price,as_of
+NRD,56.00,0,100,5.12,2026-05-12
+NRDF,,,100,60.3871,2026-05-12
+"""
 PRICES = f"isin,date,close\n{NORDLICHT.isin},2026-05-12,61.40\n"
 
 

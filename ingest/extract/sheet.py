@@ -133,7 +133,7 @@ def _product_rows(text: Text, start: int) -> list[Cue]:
 
 
 def _damaged_rows(text: Text, start: int, end: int) -> list[Cue]:
-    """The labels read without the codes, since a wrapped label has its value in its middle, and through noise."""
+    """Reads through noise, and without the codes, since a wrapped label has its value in its middle."""
     stretch = re.sub("[\t,]", " ", text.without(find_codes(text, start, end, in_table=True), start, end))
     cues = text.lexicon.scan(stretch)["label"]
     for line in re.finditer(r"\S[^\n]{15,42}[a-z]{3}(?= *$)", stretch, re.M):

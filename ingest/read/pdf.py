@@ -72,7 +72,7 @@ def _render_for_ocr(page: pypdfium2.PdfPage) -> "Image":
     sizes = [image.get_px_size() for image in page.get_objects([pdfium.FPDF_PAGEOBJ_IMAGE])]
     for width, height in sizes:
         limits.check_pixels(width * height)
-    # A scan is rendered pixel for pixel, unless it is finer than OCR needs. Its size in points may be anything.
+    # A scan is rendered pixel for pixel, unless it is finer than OCR needs. Its page size says nothing.
     scanned = max((max(size) for size in sizes), default=0)
     longer, shorter = sorted(page.get_size(), reverse=True)
     enough = min(_OCR_WIDTH * longer / max(shorter, 1), _MAX_RENDERED_SIDE)

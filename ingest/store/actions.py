@@ -36,7 +36,7 @@ def file_trace(store: Store, sha256: str, notice: Notice | None) -> set[str]:
 
 
 def regroup(store: Store, changed: Iterable[str], at_hand: Mapping[str, Notice]) -> dict[str, Notice | None]:
-    """Groups these documents and their relatives anew. Returns the actions that changed, with any new record."""
+    """Groups these documents and their relatives anew. Returns changed actions, with any new record."""
     changed = set(changed)
     homes: dict[str, str | None] = {}
     traces = _family(store, changed, homes)

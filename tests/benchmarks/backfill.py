@@ -1,4 +1,4 @@
-"""Backfill beside invoice2data, and at ten times the size: python -m tests.benchmarks.backfill RIVALS_PYTHON"""
+"""Backfill beside invoice2data, and at ten times the size."""
 
 import argparse
 import os
@@ -34,7 +34,8 @@ import pathlib, sys
 from invoice2data import extract_data
 from invoice2data.extract.loader import read_templates
 templates = read_templates(sys.argv[1])
-print(sum(bool(extract_data(str(path), templates=templates)) for path in pathlib.Path(sys.argv[2]).rglob("*.pdf")))
+paths = pathlib.Path(sys.argv[2]).rglob("*.pdf")
+print(sum(bool(extract_data(str(path), templates=templates)) for path in paths))
 """
 
 

@@ -23,7 +23,8 @@ def write_series(path, count):
             "account,product,expiry,call_put,strike,version,contract_size,settlement_price,open_interest,position\n"
         )
         for number in range(count):
-            option = f"OPT,2026-{rng.randint(6, 12):02},{rng.choice('CP')},{rng.randint(10, 400) / 2:.2f},{rng.randint(0, 2)}"
+            option = f"OPT,2026-{rng.randint(6, 12):02},{rng.choice('CP')},"
+            option += f"{rng.randint(10, 400) / 2:.2f},{rng.randint(0, 2)}"
             contract, price = (
                 (option, f"{rng.uniform(0, 40):.2f}")
                 if number % 5
@@ -31,7 +32,8 @@ def write_series(path, count):
             )
             size = rng.choice(["100", "102.4310", "107.5811"])
             file.write(
-                f"A{rng.randrange(5000)},{contract},{size},{price},{rng.randrange(9000)},{rng.randint(-500, 500)}\n"
+                f"A{rng.randrange(5000)},{contract},{size},{price},"
+                f"{rng.randrange(9000)},{rng.randint(-500, 500)}\n"
             )
 
 

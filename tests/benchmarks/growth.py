@@ -1,4 +1,4 @@
-"""Time and memory at ten times the usual size, and on texts made to trip patterns: python -m tests.benchmarks.growth"""
+"""Time and memory at ten times the usual size, and on texts made to trip patterns."""
 
 import io
 import tempfile
@@ -14,10 +14,44 @@ from tests.synthetic import render
 from tests.synthetic.samples import NORDLICHT
 
 RUNS_OF = [
-    " ", "\n", "\t", "9", "1,", "1:1 ", "A", "Aa ", "ABC ", "ABC1, ", "(", "(ABC) ", "<", "<a ", "<p>", "[a](", "$", "&", "S1 ", "1 -> ", ". ", "EUR 1.00 ",
-    "special dividend of EUR 1.00. ", "one new share for two ", "1 May 2024 ", "ex-date 2 May 2024. ", "DE0007231326 ", "options (ABC) ", "The company A AG ", "cancelled offer. ",
-    "postponed to 2 May 2024 ", "Update as of 2 May 2024\n", "R-Factor: 0.5\n", "DEC17 1 -> 2 ", "no open interest ", "subject to approval ", "stock split 2:1. ",
-]  # fmt: skip
+    " ",
+    "\n",
+    "\t",
+    "9",
+    "1,",
+    "1:1 ",
+    "A",
+    "Aa ",
+    "ABC ",
+    "ABC1, ",
+    "(",
+    "(ABC) ",
+    "<",
+    "<a ",
+    "<p>",
+    "[a](",
+    "$",
+    "&",
+    "S1 ",
+    "1 -> ",
+    ". ",
+    "EUR 1.00 ",
+    "special dividend of EUR 1.00. ",
+    "one new share for two ",
+    "1 May 2024 ",
+    "ex-date 2 May 2024. ",
+    "DE0007231326 ",
+    "options (ABC) ",
+    "The company A AG ",
+    "cancelled offer. ",
+    "postponed to 2 May 2024 ",
+    "Update as of 2 May 2024\n",
+    "R-Factor: 0.5\n",
+    "DEC17 1 -> 2 ",
+    "no open interest ",
+    "subject to approval ",
+    "stock split 2:1. ",
+]
 
 
 def repeated(pdf, times):

@@ -5,7 +5,7 @@ import sys
 import openpyxl
 import pytest
 
-from tests.helpers import ACTION, RESULT_PAGE, SAMPLES, SERIES, json_lines, outbox, put, run, sheet
+from tests.helpers import ACTION, RESULT_PAGE, ROOT, SAMPLES, SERIES, json_lines, outbox, put, run, sheet
 
 NOTICE = SAMPLES / "nordlicht-en.pdf"
 
@@ -144,3 +144,9 @@ def test_the_demo_runs_the_whole_flow(tmp_path):
     done = run("demo", cwd=tmp_path)
     assert (done.returncode, outbox(tmp_path / "eurex-demo" / "store")) == (0, [f"{ACTION}.v1.csv"])
     assert all(word in done.stdout for word in ("needs review", "waiting for", "0.94688797"))
+
+
+def test_the_librarys_manual_example_runs():
+    example = (ROOT / "docs" / "library.md").read_text().split("```")[1].removeprefix("python")
+    assert "assert" in example
+    assert subprocess.run([sys.executable, "-c", example], cwd=ROOT).returncode == 0

@@ -49,7 +49,7 @@ def test_a_measured_shape_decides_between_i_and_1():
 
 
 class Recognisers:
-    """Stands in for a scan on which the second recogniser reads one word otherwise. A box holds its offsets."""
+    """A scan on which the second recogniser reads one word otherwise. A box holds its offsets."""
 
     def __init__(self, text, first, second):
         self.text, self.first, self.second = text, first, second

@@ -1,4 +1,4 @@
-"""Runs the command line, and kills it with SIGKILL at its nth write: python -m tests.intake.dying N ARGS..."""
+"""The command line, killed with SIGKILL at its nth write: python -m tests.intake.dying N ARGS..."""
 
 import os
 import signal

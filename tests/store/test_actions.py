@@ -110,10 +110,19 @@ def test_another_share_class_is_another_action(store):
 
 
 DOCUMENTS = [
-    sheet(), sheet(language="de"), CORRECTION, POSTPONEMENT, AUTUMN, RESULT_PAGE, CANCELLATION, SERIES, PRICES,
-    sheet(isin="DE000A0NRD14"), sheet(isin="NL0010877643"), page("A special dividend of EUR 3.20 adjusts the future "
-"(NRDF).", day="18 Mar 2026"),
-]  # fmt: skip
+    sheet(),
+    sheet(language="de"),
+    CORRECTION,
+    POSTPONEMENT,
+    AUTUMN,
+    RESULT_PAGE,
+    CANCELLATION,
+    SERIES,
+    PRICES,
+    sheet(isin="DE000A0NRD14"),
+    sheet(isin="NL0010877643"),
+    page("A special dividend of EUR 3.20 adjusts the future (NRDF).", day="18 Mar 2026"),
+]
 
 
 def final_actions(contents):

@@ -1,4 +1,4 @@
-"""Writes fixtures/formats and fixtures/ocr: python -m tests.synthetic.fixtures (needs the tesseract program)"""
+"""Writes fixtures/formats and fixtures/ocr: python -m tests.synthetic.fixtures (needs tesseract)"""
 
 import json
 from pathlib import Path

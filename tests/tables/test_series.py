@@ -34,9 +34,8 @@ def workbook(*sheets):
 @pytest.mark.parametrize(
     "content",
     [
-        "sep=;\r\nPositions per 13 May\r\n\r\n PRODUCT ;Strike;Version;Contract Size;As-Of;desk\r\n;;;;;\r\nopt ;22,50;0;1.000;13.05.2024;Zürich\r\n".encode(
-            "cp1252"
-        ),
+        "sep=;\r\nPositions per 13 May\r\n\r\n PRODUCT ;Strike;Version;Contract Size;As-Of;desk\r\n"
+        ";;;;;\r\nopt ;22,50;0;1.000;13.05.2024;Zürich\r\n".encode("cp1252"),
         CLEAN.replace(",", "\t").replace("2024-05-13", "13-May-24").encode("utf-16"),
         CLEAN.replace(",1000,", ',"1,000",').replace("2024-05-13", "5/13/2024 0:00").replace("\n", ",,\r"),
         CLEAN.replace("OPT", "ＯＰＴ.").replace("22.50", "２２．５０"),

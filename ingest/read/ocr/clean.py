@@ -48,7 +48,7 @@ def marks_of(grey: Pixels) -> tuple[Pixels, Pixels, Pixels]:
     ink = cv2.threshold(grey, 165, 255, cv2.THRESH_BINARY_INV)[1]
     count, labels = cv2.connectedComponents(ink, connectivity=8)
     inked = np.flatnonzero(ink.ravel() > 0)
-    owners = labels.ravel()[inked]
+    owners: Pixels = labels.ravel()[inked]
     stats = np.zeros((count, 5), np.int64)
     for column, places in enumerate(np.divmod(inked, grey.shape[1])[::-1]):
         low, high = np.full(count, places.max(initial=0)), np.zeros(count, np.int64)
