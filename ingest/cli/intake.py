@@ -55,6 +55,8 @@ def watch(
     from ingest.intake.readiness import Tracker
     from ingest.model.errors import UsageError
 
+    if once and not inbox.is_dir():
+        raise UsageError(f"{inbox}: no such folder; check the path")
     try:
         inbox.mkdir(exist_ok=True)
     except OSError as error:

@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from ingest.engine import printed
+from ingest.engine.calendar import last_cum_day
 from ingest.engine.factor import Factor, lepo_price, listing_currency, r_factor
 from ingest.model.adjustment import Market
 from ingest.model.errors import IngestError, UsageError
@@ -21,6 +22,7 @@ class Plan:
     rounding: Rounding
     factor: Factor
     day: date | None
+    last_cum_day: date | None
     products: dict[str, Product]
     product_factors: dict[str, Decimal]
     published_unadjusted: frozenset[str]
@@ -44,6 +46,7 @@ def make_plan(notice: Notice, given: Market, conventions: Conventions) -> Plan:
         rounding=rounding,
         factor=factor,
         day=day,
+        last_cum_day=last_cum_day(notice, conventions.calendar),
         products={product.code: product for product in notice.products},
         product_factors=notice.result.product_factors if notice.result else {},
         published_unadjusted=frozenset(notice.result.unadjusted if notice.result else ()),
@@ -80,7 +83,7 @@ def _refuse_unfit(notice: Notice, conventions: Conventions) -> None:
 
 
 def _warnings(notice: Notice, market: Market, factor: Factor, conventions: Conventions) -> list[str]:
-    warnings = []
+    warnings = [finding.message for finding in notice.findings if finding.code == "pages_missing"]
     if notice.conditional:
         warnings.append("the event is conditional: these figures hold only if it goes ahead")
     assumed = listing_currency(notice.events, market)

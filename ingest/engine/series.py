@@ -58,6 +58,8 @@ def adjust_series(series: Series, plan: Plan, idle: Set[str] = frozenset()) -> O
             series, "basket option: strike and size stay, the basket changes by K (inferred)", True
         )
     notes = ["the factor's rule is inferred"] if plan.factor.inferred else []
+    if series.as_of and series.settlement_price and plan.last_cum_day and series.as_of < plan.last_cum_day:
+        notes.append(f"the settlement price is of {series.as_of}, not of the last cum day")
     size = series.contract_size
     if size is None:
         size = plan.products[product].standard_size if series.version == 0 else None

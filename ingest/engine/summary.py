@@ -1,11 +1,9 @@
 """What an action means beyond the figures of each series."""
 
 from collections.abc import Iterator, Set
-from datetime import date
 from decimal import Decimal
 
 from ingest.engine.basket import basket_after
-from ingest.engine.calendar import last_cum_day
 from ingest.engine.plan import Plan
 from ingest.model.adjustment import ActionSummary, Consequence
 from ingest.model.events import IsinChange, NameChange, Offer
@@ -18,17 +16,16 @@ def summarise(
 ) -> ActionSummary:
     """`held` names the products in the user's series, if series were given."""
     untouched = held is not None and held.isdisjoint(plan.products)
-    cum_day = last_cum_day(plan.notice, plan.conventions.calendar)
     return ActionSummary(
         company=plan.notice.company,
         effective_date=plan.notice.effective_date,
-        last_cum_day=cum_day,
+        last_cum_day=plan.last_cum_day,
         method=plan.factor.method,
         r_factor=plan.factor.r,
         inferred=plan.factor.inferred,
         whole_share_lots=plan.whole_share_lots,
         working=plan.factor.working,
-        consequences=(*_reference_data(plan), *_contracts(plan, cum_day, plan.published_unadjusted | idle)),
+        consequences=(*_reference_data(plan), *_contracts(plan, plan.published_unadjusted | idle)),
         basket=basket_after(plan, basket_size),
         warnings=plan.warnings + ("none of the series is of a product that the notice names",) * untouched,
     )
@@ -48,14 +45,14 @@ def _reference_data(plan: Plan) -> Iterator[Consequence]:
             yield Consequence(kind="new_underlying", text="The bidder's share becomes the underlying.")
 
 
-def _contracts(plan: Plan, cum_day: date | None, idle: Set[str]) -> Iterator[Consequence]:
+def _contracts(plan: Plan, idle: Set[str]) -> Iterator[Consequence]:
     if plan.factor.method == "none":
         return
     if plan.factor.method == "fair_value":
         text = "Trading ends. Eurex settles open positions at a value that it computes and publishes itself."
         yield Consequence(kind="fair_value_settlement", text=text, inferred=True)
         return
-    day = f"the last cum day, {cum_day}" if cum_day else "the last cum day"
+    day = f"the last cum day, {plan.last_cum_day}" if plan.last_cum_day else "the last cum day"
     yield Consequence(kind="orders_deleted", text=f"Orders and quotes are deleted after the close of {day}.")
     if plan.factor.method == "basket":
         text = "Strikes and sizes stay. The underlying becomes the share plus its entitlement."

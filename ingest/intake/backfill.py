@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ingest.intake.examine import Job
+from ingest.intake.examine import Job, internal_error
 from ingest.intake.pool import Pool
 from ingest.intake.sources import Entry, entries, walk
-from ingest.model.errors import UsageError
+from ingest.model.errors import IngestError, UsageError
 from ingest.store import documents, outbox, queries
 from ingest.store.documents import Examined
 from ingest.store.folder import Store
@@ -81,7 +81,7 @@ def take_in(
                     batch.append((job, None))
 
     def commit() -> None:
-        tally.delivered += documents.add(store, batch) if batch else []
+        tally.delivered += _add(store, batch) if batch else []
         for item, _ in batch:
             stored = queries.document(store, item.sha256) or {}
             for number, source in enumerate(under_way.pop(item.sha256)):
@@ -97,3 +97,16 @@ def take_in(
             since = time.monotonic()
     commit()
     return tally
+
+
+def _add(store: Store, batch: list[tuple[Examined, bytes | None]]) -> list[str]:
+    """A bug that one file sets off must not stop the others, nor stop a watcher on every start."""
+    try:
+        return documents.add(store, batch)
+    except IngestError:
+        raise
+    except Exception as error:
+        if len(batch) > 1:
+            return [name for one in batch for name in _add(store, [one])]
+        item, data = batch[0]
+        return documents.add(store, [(internal_error(Job(item.sha256, item.source, b""), error), data)])

@@ -1,5 +1,6 @@
 """Finds out what a file is, a notice or series or prices, and reads it. Runs in a worker."""
 
+import traceback
 from pathlib import PurePath
 from typing import NamedTuple
 
@@ -59,6 +60,11 @@ def failure(job: Job, cause: str, message: str) -> Examined:
     return Examined(
         job.sha256, job.source, "failed", "unreadable", cause=cause, message=message, record=record
     )
+
+
+def internal_error(job: Job, error: Exception) -> Examined:
+    traceback.print_exception(error)
+    return failure(job, "bug", f"an internal error ({error!r}); please report it with the file")
 
 
 def _as_table(job: Job) -> Examined | None:

@@ -7,11 +7,10 @@ import signal
 import subprocess
 import sys
 import threading
-import traceback
 from collections.abc import Sequence
 from contextlib import suppress
 
-from ingest.intake.examine import Job, examine, failure
+from ingest.intake.examine import Job, examine, failure, internal_error
 from ingest.read import limits
 from ingest.reader import Reader
 from ingest.store.documents import Examined
@@ -108,10 +107,7 @@ def serve() -> None:
                 try:
                     reply = examine(reader, job)
                 except Exception as error:
-                    traceback.print_exc()
-                    reply = failure(
-                        job, "bug", f"an internal error ({error!r}); please report it with the file"
-                    )
+                    reply = internal_error(job, error)
                 pickle.dump(reply, replies)
                 replies.flush()
     os._exit(0)

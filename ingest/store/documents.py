@@ -1,5 +1,6 @@
 """Takes read files into the store: the one path for the inbox, the backfill and the review page."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -9,6 +10,9 @@ from ingest.model.notice import Notice
 from ingest.store import actions, handover, outbox
 from ingest.store.folder import Store, now
 from ingest.tables.prices import Close
+
+# Failures that say something of this machine or release, and nothing of the document.
+_PASSING_TROUBLE = ("timeout", "crashed", "bug", "no_ocr")
 
 
 @dataclass(frozen=True)
@@ -65,6 +69,11 @@ def _enter(store: Store, item: Examined) -> bool:
     if known and (
         tuple(known) == (item.kind, item.message, item.record) or known["kind"] in ("series", "prices")
     ):
+        return False
+    if known and known["kind"] == "notice" and item.cause in _PASSING_TROUBLE:
+        logging.getLogger("eurex-ingest").warning(
+            "%s: the earlier reading stays: %s", item.source, item.message
+        )
         return False
     reading = (
         db.execute("INSERT INTO readings VALUES (NULL, ?, ?, ?)", (item.sha256, now(), item.record)).lastrowid

@@ -67,8 +67,10 @@ class Chunk(NamedTuple):
 class SeriesTable:
     def __init__(self, sheet: Sheet) -> None:
         self.name = sheet.name
-        self._source = source = Columns(sheet, ALIASES, _NUMERIC)
         keys = [column_key(heading) for heading in sheet.header]
+        # Beside a product column, a broker's symbol is just another column.
+        aliases = {key: name for key, name in ALIASES.items() if key != "symbol" or "product" not in keys}
+        self._source = source = Columns(sheet, aliases, _NUMERIC)
         if taken := [
             name for name in Outcome._fields if name.startswith("new_") and column_key(name) in keys
         ]:

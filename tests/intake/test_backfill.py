@@ -4,8 +4,11 @@ import sys
 import zipfile
 
 from ingest.intake.backfill import find_entries, take_in
+from ingest.intake.examine import Job, failure
 from ingest.intake.pool import Pool
-from ingest.store import queries, review
+from ingest.reader import Reader
+from ingest.store import actions as store_actions
+from ingest.store import documents, queries, review
 from tests.helpers import ACTION, actions, eventually, json_lines, page, put, run, sheet
 from tests.intake.faulty import FaultyReader
 from tests.synthetic import render
@@ -56,6 +59,27 @@ def test_a_document_that_hangs_or_crashes_its_worker_fails_alone(tmp_path, store
         ("accepted", None): 4,
         **{("unreadable", cause): 1 for cause in ("timeout", "crashed", "bug")},
     }
+
+
+def test_a_bug_in_storing_one_file_fails_that_file_alone(tmp_path, store, monkeypatch):
+    real = store_actions.trace_of
+    monkeypatch.setattr(
+        store_actions,
+        "trace_of",
+        lambda sha, notice, rules: real(sha, notice.source.endswith("1.pdf") or notice, rules),
+    )
+    with Pool(Reader(), workers=1) as pool:
+        tally = take_in(
+            store, pool, find_entries([notices(tmp_path / "old", 3)], store.root), lambda *_: None
+        )
+    assert tally.outcomes == {("accepted", None): 2, ("unreadable", "bug"): 1}
+
+
+def test_a_reading_survives_a_worker_that_dies_on_rereading(store):
+    put(store, sheet())
+    (sha256,) = store.db.execute("SELECT sha256 FROM documents").fetchone()
+    documents.add(store, [(failure(Job(sha256, "a.txt", b""), "crashed", "it died"), None)])
+    assert actions(store)[0]["status"] == "accepted"
 
 
 def test_a_dask_cluster_reads_with_the_users_rules_and_no_shared_disk(tmp_path):

@@ -98,6 +98,14 @@ def test_old_series_pass_through_an_earlier_action_first(store):
     ]
 
 
+def test_a_brokers_file_goes_through_the_inbox_and_an_old_price_is_noted(store):
+    positions = "Symbol,Multiplier,Strike,Expiry,Put/Call,Quantity,MarkPrice,ReportDate\n"
+    fill(store, sheet(), PRICES, positions + "C NRD 20260619 56 M,100,56,20260619,C,5,5.12,20260504\n")
+    (row,) = output(store, V1)
+    assert (row["Symbol"], row["new_strike"]) == ("C NRD 20260619 56 M", "53.03")
+    assert "not of the last cum day" in row["note"]
+
+
 def test_a_crash_between_commit_and_delivery_is_made_good(store, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(delivery, "deliver", lambda store: [])
