@@ -1,5 +1,6 @@
 """Gives candidates their roles by the cues around them, and settles rival statements."""
 
+from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
 from datetime import date
 from typing import TYPE_CHECKING, TypeVar
@@ -19,51 +20,55 @@ def bind(
 ) -> list[tuple[Item, Cue | None]]:
     """Each candidate with the cue of its sentence that names its role.
 
-    A cue directly behind it wins ("EUR 2 as a special dividend"), then the nearest before it, then one
-    further behind that no later candidate claims. A `weak` tag counts only where no other is in reach.
+    That is the nearest cue before it, within `reach` words, unless the first one behind it has the better
+    claim. A `weak` tag counts only where no other is in reach.
     """
     bound: list[tuple[Item, Cue | None]] = []
     floor = 0
     for index, item in enumerate(items):
         sentence = text.sentence(item.start)
-        following = items[index + 1].start if index + 1 < len(items) else sentence.end
-        has_next = following < sentence.end
+        following = next(
+            (other for other in items[index + 1 : index + 2] if other.start < sentence.end), None
+        )
         before = [
             cue
             for cue in text.cues(group, max(floor, sentence.start, item.start - 12 * reach), item.start)
             if text.words_between(cue.end, item.start) <= reach
         ]
-        before = [cue for cue in before if cue.tag not in weak] or before
-        after = text.cues(group, item.end, min(following, sentence.end, item.end + 12 * reach))
-        chosen = before[-1] if before else None
-        held = chosen and chosen.tag not in weak and text.only_links(chosen.end, item.start)
-        if after and not held and (not chosen or after[0].tag not in weak or chosen.tag in weak):
-            cue = after[0]
-            link = text.cue_before("link", cue.start)
-            looks_back = link is not None and link.tag == "backward" and link.start >= item.end
-            wanted_by_next = has_next and cue == after[-1] and not looks_back
-            if text.only_links(item.end, cue.start):
-                introduces_next = wanted_by_next and text.only_links(cue.end, following)
-                # In "A (formerly B)" the cue is the next candidate's, unless that has its own behind it.
-                is_next_ones = introduces_next and text.cue_after(group, items[index + 1].end, " (") is None
-                after_comma = text.body[item.end] == ","
-                if not (is_next_ones or (introduces_next and (chosen or after_comma))) and not (
-                    after_comma and chosen and is_close(text, chosen, item)
-                ):
-                    chosen = cue
-            elif (
-                looks_back
-                and ";" not in text.body[item.end : cue.start]
-                and (not chosen or not is_close(text, chosen, item))
-            ) or (
-                (not chosen or chosen.tag in weak)
-                and not wanted_by_next
-                and _same_clause(text, item.end, cue.start)
-            ):
-                chosen = cue
+        chosen = next(reversed([cue for cue in before if cue.tag not in weak] or before), None)
+        after = text.cues(
+            group, item.end, min(following.start if following else sentence.end, item.end + 12 * reach)
+        )
+        if after:
+            firm = chosen if chosen and chosen.tag not in weak else None
+            # Only the last cue before the next candidate can be that one's.
+            rival = following if len(after) == 1 else None
+            if not (firm and after[0].tag in weak) and _claims(text, group, after[0], item, firm, rival):
+                chosen = after[0]
         floor = max(item.end, chosen.end if chosen else 0)
         bound.append((item, chosen))
     return bound
+
+
+def _claims(text: Text, group: str, cue: Cue, item: Placed, before: Cue | None, rival: Placed | None) -> bool:
+    """Whether a cue behind a candidate is its own, against a cue before it and against the next candidate."""
+    if before and text.only_links(before.end, item.start):
+        return False
+    is_taken = before is not None and is_close(text, before, item)
+    link = text.cue_before("link", cue.start)
+    if link and link.tag == "backward" and link.start >= item.end:  # "EUR 2 ... as a special dividend"
+        return text.only_links(item.end, cue.start) or not (
+            is_taken or ";" in text.body[item.end : cue.start]
+        )
+    if not text.only_links(item.end, cue.start):
+        return not (before or rival) and _same_clause(text, item.end, cue.start)
+    after_comma = text.body[item.end] == ","
+    if is_taken and (rival or after_comma):
+        return False
+    if rival and text.only_links(cue.end, rival.start):
+        # "A (formerly B)" gives the cue to B, but in "A old B new" each has its own behind it.
+        return not (before or after_comma) and text.cue_after(group, rival.end, " (") is not None
+    return True
 
 
 def is_close(text: Text, cue: Cue, item: Placed) -> bool:
@@ -104,7 +109,15 @@ def prevailing(
     A later dated update replaces an earlier one. Within one update, a sentence that speaks of a
     change replaces those that do not, and an earlier one that does.
     """
-    replaced = {value(item) for item in items if is_superseded(text, item)} if len(items) > 1 else set()
+    if len({value(item) for item in items}) == 1:
+        return items[0], []
+    # A value is replaced only by another in its sentence: "from the final price of" replaces nothing.
+    per_sentence = Counter(text.sentence(item.start) for item in items)
+    replaced = {
+        value(item)
+        for item in items
+        if per_sentence[text.sentence(item.start)] > 1 and is_superseded(text, item)
+    }
     current = [item for item in items if value(item) not in replaced] or list(items)
     if len({value(item) for item in current}) == 1:
         return current[0], []
@@ -112,7 +125,9 @@ def prevailing(
     def rank(item: Item) -> tuple[date, int]:
         sentence = text.sentence(item.start)
         revised = any(cue.tag in ("revision", "postponed") for cue in text.cues("context", *sentence))
-        return outline.update_date(item.start), sentence.start + 1 if revised else 0
+        return outline.update_date(item.start), sentence.start + 1 if revised and not is_superseded(
+            text, item
+        ) else 0
 
     ranked = [(rank(item), item) for item in current]
     top, winner = max(ranked, key=lambda pair: pair[0])

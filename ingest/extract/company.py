@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import islice
 
+from ingest.extract.codes import find_codes
 from ingest.extract.draft import Draft
 from ingest.extract.grammar import bare
 from ingest.extract.names import Name, name_at, name_key, same_company
@@ -70,6 +71,14 @@ def read_company(text: Text, outline: Outline, kinds: set[str], draft: Draft) ->
     if not ranked:
         return None
     role, name = _fullest(text, ranked[0])
+    # A title's first words may be a topic, as in "Equity derivatives: ...". A company recurs in the text.
+    is_unconfirmed = (
+        ranked[0].roles == {"title"} and not name.has_legal_form and not _recurs(text, outline, name)
+    )
+    if is_unconfirmed and not (
+        text.cues("result") or find_codes(text, *outline.announcement) or text.cues("amount")
+    ):
+        return None
     draft.cite("company", name, f"company.{role}")
     rivals = [
         company.names[0][1].value
@@ -85,11 +94,7 @@ def read_company(text: Text, outline: Outline, kinds: set[str], draft: Draft) ->
             "and not clearly one"
         )
         draft.doubt("company", "company", message, [name.value, *rivals[:4]])
-    elif (
-        ranked[0].roles == {"title"}
-        and not name.has_legal_form
-        and (other := _named_instead(text, outline, name))
-    ):
+    elif is_unconfirmed and (other := next(_with_legal_form(text, outline.announcement), None)):
         draft.doubt(
             "company",
             "company",
@@ -110,19 +115,23 @@ def read_company(text: Text, outline: Outline, kinds: set[str], draft: Draft) ->
     return name.value
 
 
-def _named_instead(text: Text, outline: Outline, name: Name) -> Name | None:
-    """The company that the text names, if it never speaks of this one."""
+def _recurs(text: Text, outline: Outline, name: Name) -> bool:
     start, end = outline.announcement
-    if bare(name.value.split()[0]) in bare(text.body[start : min(end, start + 3000)]):
-        return None
-    return next(_with_legal_form(text, outline.announcement), None)
+    return bare(name.value.split()[0]) in bare(text.body[start : min(end, start + 3000)])
 
 
 def _from_header(text: Text, outline: Outline, companies: list[_Company]) -> Name | None:
     cell = outline.subject
     if not (cell and text.quote(cell)) and outline.topic:  # the name has slipped into the row above
-        kinds = text.cues("kind", *outline.topic)
-        cell = Span(kinds[-1].end + 1, outline.topic.end) if kinds else None
+        written, end = text.body[outline.topic.start : outline.topic.end], outline.topic.end
+        starts = [cue.end + 1 for cue in text.cues("kind", *outline.topic)[-1:]]
+        starts += [
+            end - len(name.value)
+            for company in companies
+            for _, name in company.names
+            if written.endswith(name.value)
+        ]
+        cell = Span(min(starts), end) if starts else None
     if not cell or not text.quote(cell) or len(text.quote(cell)) > 120:
         return None
     return Name(cell.start, cell.end, text.quote(cell).strip("|_ "), False)
@@ -177,7 +186,10 @@ def _mentions(text: Text, outline: Outline, is_offer: bool) -> Iterator[tuple[st
             if cue.tag != "new_name" and not in_label and (is_offer or cue.tag != "bidder")
             else None
         )
-        if name and not text.cue_after("kind", name.start) and not text.cue_after("product", name.start):
+        if name and (
+            name.has_legal_form
+            or not (text.cue_after("kind", name.start) or text.cue_after("product", name.start))
+        ):
             yield cue.tag, name
     if outline.sheet and outline.subject:
         return

@@ -160,7 +160,7 @@ class EventReader:
                 kinds.append(kind)
             elif is_vague(cues):
                 continue
-            elif not titled:
+            elif not (titled or has_terms & mentions.keys()):
                 kinds.append(kind)
             elif kind not in _OFFERS and not (
                 titled & {*_OFFERS, "spin_off"} and kind in ("capital_repayment", "rights_issue", "spin_off")

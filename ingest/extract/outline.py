@@ -96,8 +96,9 @@ def _title(text: Text, days: list[Day]) -> tuple[Span | None, Span | None]:
 
 def _is_prose(text: Text, line: Span) -> bool:
     written = text.body[line.start : line.end]
-    ends_sentence = written.endswith(".") and not written[-2:-1].isupper() and len(written.split()) > 7
-    return ends_sentence or len(written) > _MAX_TITLE_LENGTH
+    # A full stop after a capital may be that of "S.A.", so it takes a longer line to make a sentence.
+    ends_sentence = written.endswith(".") and len(written.split()) > (15 if written[-2:-1].isupper() else 7)
+    return ends_sentence or len(written) > _MAX_TITLE_LENGTH or "->" in written
 
 
 def _halves(text: Text, line: Span) -> tuple[Span, Span] | None:

@@ -103,7 +103,7 @@ def _strays(text: Text, outline: Outline, mentions: list[Mention]) -> list[Menti
             name.has_legal_form or text.tagged("result.close", text.line(code.start).start, code.start)
         )
         if (
-            any(stems(code.value) & stems(other) for other in siblings)
+            (type_by_heading(text, code) or any(stems(code.value) & stems(other) for other in siblings))
             and not is_name
             and not (cue and _is_successor(text, cue[0]))
         ):

@@ -270,7 +270,9 @@ def _quantity(text: Text, number: Amount) -> _Quantity | None:
             and (lean > 0 or not _NEXT_TOKEN.match(text.body, end))
         )
         if is_article:
-            stands_alone = bool(tags) and not name and not _NEXT_TOKEN.match(text.body, end)
+            stands_alone = (
+                bool(tags) and not name and (text.language == "de" or not _NEXT_TOKEN.match(text.body, end))
+            )
         elif tags:
             stands_alone = True
         if not stands_alone or text.cue_before("context", number.start, " .\n") in text.tagged(

@@ -40,6 +40,7 @@ def share_out(
             else []
         )
         in_sentence = [kind for start, kind in before[-1:] if start >= sentence.start]
+        inside = [kind for kind in inside if not (priced and kind in SPLITS)]  # "for one consolidated share"
         order = (
             inside
             + behind

@@ -104,7 +104,12 @@ def _labels(text: Text) -> dict[str, Cue]:
         if any(other.end == cue.end for other in text.tagged("company.subject", cue.start - 5, cue.start)):
             continue  # "Die Gesellschaft" opens the announcement
         after_table = _PRODUCT_ROWS & labels.keys() and cue.tag not in _TELLING
-        if cue.tag in labels and cue.tag in ("action", "isin") and at_line_start and not after_table:
+        if (
+            cue.tag in labels
+            and cue.tag in ("action", "company", "isin")
+            and at_line_start
+            and not after_table
+        ):
             earlier = labels[cue.tag]
             if text.line(earlier.start).start != earlier.start or (
                 cue.tag == "action" and "company" not in labels

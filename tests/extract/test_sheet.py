@@ -51,16 +51,10 @@ def test_wrapped_labels_and_long_lists_of_codes_stay_in_their_rows(language, ali
     assert {product.code: product.type for product in notice.products} == products
 
 
-def test_the_company_may_slip_into_the_row_above():
-    assert (
-        differences(
-            NORDLICHT,
-            sheet().replace(
-                "Dividend\nCompany\tNordlicht Energie SE", "Dividend Nordlicht Energie SE\nCompany"
-            ),
-        )
-        == []
-    )
+@pytest.mark.parametrize("name", ["Nordlicht Energie SE", "Split Energy ASA", "Nord Company N.V."])
+def test_the_company_may_slip_into_the_row_above(name):
+    text = sheet(company=name).replace(f"Dividend\nCompany\t{name}", f"Dividend {name}\nCompany")
+    assert differences(replace(NORDLICHT, company=name), text) == []
 
 
 @pytest.mark.parametrize(
@@ -69,6 +63,7 @@ def test_the_company_may_slip_into_the_row_above():
         "pays a total dividend of EUR 4.35. Of this, "
         "EUR 3.20 comes in addition to a cash dividend of EUR 1.15.",
         "pays, besides its ordinary dividend of 1,15 Euro, an extraordinary dividend of 3,20 Euro.",
+        "pays beside the regular dividend worth EUR 1.15 a special dividend worth EUR 3.20.",
         "pays EUR 1.15 as a regular dividend and EUR 3.20 as a special dividend.",
         "pays a dividend of EUR 4.35, of which EUR 3.20 is special and EUR 1.15 is regular.",
         "pays a regular dividend of EUR 1.15 (last year: EUR 1.05) and a special dividend of EUR 3.20.",
