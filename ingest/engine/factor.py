@@ -98,7 +98,7 @@ class _Calculation:
                 exact = self.combination()
         r = rounded(to_decimal(exact), decimals)
         if r <= 0:
-            raise IngestError(
+            raise UsageError(
                 f"the R-factor would be {r:f}: the distribution is worth the whole close of "
                 f"{self.market.close}; check the price and its currency"
             )
@@ -138,7 +138,7 @@ class _Calculation:
             elif isinstance(event, SpinOff):
                 distributed += self.distributed_shares(event)
         if ordinary >= close:
-            raise IngestError(
+            raise UsageError(
                 f"the ordinary dividend is worth the whole close of {self.market.close}; "
                 "check the price and its currency"
             )

@@ -38,6 +38,7 @@ def make_plan(notice: Notice, given: Market, conventions: Conventions) -> Plan:
     day = notice.effective_date or notice.page_date
     rounding = conventions.rounding_on(day)
     factor = r_factor(notice.events, market, rounding.r_factor_decimals)
+    _refuse_misordered_basket(notice, market)
     in_pence = listing_currency(notice.events, market) == "GBX"
     return Plan(
         notice=notice,
@@ -53,7 +54,7 @@ def make_plan(notice: Notice, given: Market, conventions: Conventions) -> Plan:
         whole_share_lots=printed.whole_share_lots(notice, conventions),
         strike_decimals=rounding.pence_strike_decimals if in_pence else rounding.strike_decimals,
         lepo_price=lepo_price(notice.events, market, factor.r) if factor.r else None,
-        warnings=tuple(_warnings(notice, market, factor, conventions)),
+        warnings=(*_warnings(notice, market, factor, conventions), *_against_terms(notice, given, rounding)),
     )
 
 
@@ -82,8 +83,36 @@ def _refuse_unfit(notice: Notice, conventions: Conventions) -> None:
         raise IngestError(f"{name}: needs review: {conflict.message}; correct the record first")
 
 
+def _refuse_misordered_basket(notice: Notice, market: Market) -> None:
+    own = [part.name.casefold() in (notice.company or "").casefold() for part in market.basket]
+    if any(own) and not own[0]:
+        raise UsageError(f"the basket's first part must be {notice.company}'s own share; change the order")
+
+
+def _against_terms(notice: Notice, given: Market, rounding: Rounding) -> list[str]:
+    """A typed factor is used as it is, but one wrong digit in it should not pass without a word."""
+    if given.r_factor is None:
+        return []
+    try:
+        computed = r_factor(
+            notice.events, given.model_copy(update={"r_factor": None}), rounding.r_factor_decimals
+        ).r
+    except IngestError:
+        only_lowers = all(
+            event.kind not in ("reverse_split", "merger", "takeover") for event in notice.events
+        )
+        return ["the given factor is above 1, which this kind of event cannot have"] * (
+            only_lowers and given.r_factor > 1
+        )
+    return [f"the given factor is not the one that the terms give: {computed or 'none'}"] * (
+        computed != given.r_factor
+    )
+
+
 def _warnings(notice: Notice, market: Market, factor: Factor, conventions: Conventions) -> list[str]:
-    warnings = [finding.message for finding in notice.findings if finding.code == "pages_missing"]
+    warnings = [
+        finding.message for finding in notice.findings if finding.code in ("pages_missing", "check_figures")
+    ]
     if notice.conditional:
         warnings.append("the event is conditional: these figures hold only if it goes ahead")
     assumed = listing_currency(notice.events, market)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence, Set
 from decimal import Decimal
+from itertools import combinations
 
 from ingest.engine import contracts
 from ingest.engine.arithmetic import add, multiply, trimmed
@@ -188,7 +189,19 @@ def in_order(plans: Sequence[Plan]) -> list[Plan]:
                 "give each action once, and events of one day in one record"
             )
         seen |= {(plan.day, code) for code in plan.products}
-    return sorted(plans, key=lambda plan: str(plan.day))
+    ordered = sorted(plans, key=lambda plan: str(plan.day))
+    for earlier, later in combinations(ordered, 2):
+        kinds = [{event.kind for event in plan.notice.events} for plan in (earlier, later)]
+        if (
+            (earlier.notice.update or later.notice.update)
+            and kinds[0] & kinds[1]
+            and earlier.products.keys() & later.products.keys()
+        ):
+            raise IngestError(
+                f"{later.notice.source}: it may be {earlier.notice.source} again, "
+                "as one of them is an update; give each action once"
+            )
+    return ordered
 
 
 def adjust_chain(series: Series, plans: Sequence[Plan], idle: Set[str] = frozenset()) -> Outcome:

@@ -122,12 +122,8 @@ def find_amounts(text: Text, start: int, end: int, taken: list[Span]) -> list[Am
         else:
             last = first + len(number[0].rstrip("OolISB.,'"))
         after = text.grammar.currency_after.match(body, last)
-        if (
-            before
-            and after
-            and (after[1] != before[1] or body[after.end() : after.end() + 2].strip().isdigit())
-        ):
-            after = None
+        if before and after and body[after.end() : after.end() + 2].strip().isdigit():
+            after = None  # it is the next amount's
         written = body[first:last]
         in_word = body[first - 1 : first].isalpha() or body[last : last + 1].isalpha()
         unit = before or after
@@ -146,7 +142,9 @@ def find_amounts(text: Text, start: int, end: int, taken: list[Span]) -> list[Am
             or (unit and re.match(r"0\d", digits))
         ):
             unsure = f"the amount '{text.body[span.start : last + 3].strip()}' is garbled"
-        elif unit and not currency:
+        elif unit and (
+            not currency or (after and text.grammar.currencies[" ".join(after[1].split())] != currency)
+        ):
             unsure = f"the unit of '{text.quote(span)}' is not certain"
         elif re.fullmatch(r"[1-9]\d{0,2},\d{3}" if text.language == "en" else r"[1-9]\d{0,2}\.\d{3}", digits):
             unsure = f"'{written}' could be {value} or {re.sub('[.,]', '', digits)}"

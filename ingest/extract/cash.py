@@ -26,6 +26,7 @@ def payout_terms(ledger: Ledger, kind: str, prefix: str, alone: bool) -> dict[st
     if not named:
         named, rule = _unnamed_special(ledger), "amount.by_elimination"
     amount = ledger.take(f"{prefix}.amount", named, rule)
+    _flag_per_several(ledger, amount, f"{prefix}.amount")
 
     totals, plain = ledger.peek("total"), ledger.peek("dividend")
     # A bare "dividend" is the total if the sentence goes on to its parts, or if the parts add up to it.
@@ -103,6 +104,24 @@ def _ordinary_mentions(ledger: Ledger) -> list[Cue]:
         if cue.end - cue.start > len("ordentlichen")
         and not (text.is_negated(cue) or text.tagged("context.past", *text.sentence(cue.start)))
     ]
+
+
+def _flag_per_several(ledger: Ledger, amount: Amount | None, field: str) -> None:
+    """The record's amounts are per share. "EUR 2.00 per ten shares" is not."""
+    text = ledger.text
+    if amount is None:
+        return
+    for cue in text.cues("ratio", amount.end, min(amount.end + 12, text.sentence(amount.start).end)):
+        word = "".join(text.body[cue.end : cue.end + 20].split()[:1])
+        count = (
+            int(word)
+            if word.isdecimal()
+            else text.grammar.numbers[text.language].get(text.lexicon.word(word), 1)
+        )
+        if cue.tag in ("each", "for") and 1 < count < 1900:
+            ledger.draft.doubt(
+                "amount", field, f"{amount} is given for {count} shares, not for one", [amount]
+            )
 
 
 def _beside(ledger: Ledger, amount: Amount) -> bool:
@@ -203,5 +222,6 @@ def offer_terms(ledger: Ledger, prefix: str, has_ratio: bool) -> dict[str, Any]:
     cash = ledger.take(f"{prefix}.cash", named, "amount.offer")
     if not cash:
         return {}
+    _flag_per_several(ledger, cash, f"{prefix}.cash")
     ledger.draft.citations[f"{prefix}.currency"] = ledger.draft.citations[f"{prefix}.cash"]
     return {"cash": cash.value, "currency": cash.currency}

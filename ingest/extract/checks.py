@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from ingest.engine import printed
 from ingest.engine.calendar import is_trading_day
-from ingest.engine.verify import compare_factor
+from ingest.engine.verify import compare_factor, verify
 from ingest.extract.grammar import grammar
 from ingest.extract.isins import is_valid
 from ingest.model.events import IsinChange, Split, kind_label
@@ -30,6 +30,7 @@ def checked(notice: Notice, rules: Rules) -> Notice:
         printed.formula_conflict(notice),
         printed.lot_conflict(notice, rules.conventions),
         _factor(notice, rules),
+        _figures(notice, rules),
         *_gaps(notice),
     ]
     return notice.with_findings(
@@ -111,6 +112,18 @@ def _factor(notice: Notice, rules: Rules) -> Finding | None:
     return doubt(
         "factor", "result.r_factor", message, filter(None, (comparison.published, comparison.computed))
     )
+
+
+def _figures(notice: Notice, rules: Rules) -> Finding | None:
+    """Misprints occur, and the engine computes its own figures, so this is a note and no doubt."""
+    odd = [c for c in verify(notice, rules.conventions) if c.verdict == "differs" and c.figure != "R-factor"]
+    if not odd:
+        return None
+    message = (
+        f"the published {odd[0].figure} is {odd[0].published}, not {odd[0].computed}; "
+        f"verify lists all {len(odd)} differences"
+    )
+    return Finding(status="note", code="figures", message=message)
 
 
 def _gaps(notice: Notice) -> Iterator[Finding]:

@@ -197,6 +197,10 @@ def _flag_open_postponement(
             "other" not in tags
             and bool(text.cues("kind", *sentence) or text.tagged("state.subject", *sentence))
         )
+        # Whatever is put off without a new date, be it the payment or the meeting, unsettles the ex-date.
+        about_event |= bool(text.tagged("state.put_off", *sentence)) and not re.search(
+            r"\d", text.quote(sentence)
+        )
         is_later = (outline.update_date(day.start), day.start) >= (
             outline.update_date(cue.start),
             sentence.start,

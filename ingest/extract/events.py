@@ -24,6 +24,9 @@ from ingest.model.result import Result
 
 _PAYOUTS = ("special_dividend", "capital_repayment")
 _OFFERS = ("merger", "takeover")
+_IN_SHARES = {"spin_off", "stock_dividend", "bonus_issue"}
+# An offer or a spin-off may mention these as steps of its own.
+_PART_OF_A_DEAL = ("capital_repayment", "rights_issue", "spin_off")
 # Notices use these for one another, so of each set only the kinds with a ratio of their own are events.
 _SYNONYMS = (
     {"stock_split", "bonus_issue", "stock_dividend"},
@@ -125,52 +128,45 @@ class EventReader:
             return ratio
         return None
 
+    def _with_terms(self, payouts: list[str]) -> set[str]:
+        """The mentioned kinds for which the notice gives a ratio or an amount."""
+        peek = self._ledger.peek
+        kinds = {kind for kind in self.mentions if self._ratios.get(kind)}
+        if peek("special", "repayment"):
+            kinds.update(payouts)
+        elif payouts and self.text.tagged("context.in_kind") and not peek(UNNAMED):
+            kinds.add("spin_off")
+        if peek("subscription"):
+            kinds.add("rights_issue")
+        if peek("offer") and not self.titled - ADMINISTRATIVE:
+            kinds.update(_OFFERS)
+        return kinds & self.mentions.keys()
+
     def _kinds(self) -> list[str]:
         """The mentioned kinds that are events: those in the title, and those with terms of their own."""
-        ledger, mentions = self._ledger, self.mentions
-        payouts = cash.payout_kinds(ledger, [kind for kind in mentions if kind in _PAYOUTS])
-        has_terms = {kind for kind in mentions if self._ratios.get(kind)}
-        has_terms |= set(payouts) if ledger.peek("special", "repayment") else set()
-        has_terms |= {"rights_issue"} if ledger.peek("subscription") else set()
-        has_terms |= set(_OFFERS) if ledger.peek("offer") and not self.titled - ADMINISTRATIVE else set()
+        payouts = cash.payout_kinds(self._ledger, [kind for kind in self.mentions if kind in _PAYOUTS])
+        with_terms = self._with_terms(payouts)
         titled = self.titled | (set(payouts) if self.titled & set(_PAYOUTS) else set())
-        has_terms |= (
-            {"spin_off"}
-            if payouts
-            and self.text.tagged("context.in_kind")
-            and not self._ledger.peek("special", "repayment", UNNAMED)
-            else set()
-        )
-        in_kind = has_terms & set(mentions) & {
-            "spin_off",
-            "stock_dividend",
-            "bonus_issue",
-        } and not ledger.peek("special", "repayment", UNNAMED)
+        paid_in_shares = with_terms & _IN_SHARES and not self._ledger.peek("special", "repayment", UNNAMED)
         kinds = []
-        for kind, cues in mentions.items():
-            if kind in _PAYOUTS and (kind not in payouts or in_kind):
+        for kind, cues in self.mentions.items():
+            is_other_word = kind not in with_terms and any(
+                kind in group and group & with_terms for group in _SYNONYMS
+            )
+            if is_other_word or (kind in _PAYOUTS and (kind not in payouts or paid_in_shares)):
                 continue
-            if kind not in has_terms and any(kind in group and group & has_terms for group in _SYNONYMS):
-                continue
-            if (
-                kind in has_terms
-                or kind in ADMINISTRATIVE
-                or (kind in titled and not (is_vague(cues) and kind == "spin_off" and payouts))
-            ):
+            if kind in with_terms or kind in ADMINISTRATIVE:
                 kinds.append(kind)
             elif is_vague(cues):
-                continue
-            elif not (titled or has_terms & mentions.keys()):
+                kinds += [kind] * (kind in titled and not (kind == "spin_off" and bool(payouts)))
+            elif kind in titled or not (titled or with_terms):
                 kinds.append(kind)
-            elif kind not in _OFFERS and not (
-                titled & {*_OFFERS, "spin_off"} and kind in ("capital_repayment", "rights_issue", "spin_off")
-            ):
-                self.draft.doubt(
-                    "unaccounted",
-                    "events",
+            elif kind not in _OFFERS and not (titled & {*_OFFERS, "spin_off"} and kind in _PART_OF_A_DEAL):
+                message = (
                     f"the text speaks of a {kind_label(kind)} ('{self.text.quote(cues[0])}'), "
-                    "but gives no terms for it",
+                    "but gives no terms for it"
                 )
+                self.draft.doubt("unaccounted", "events", message)
         if self.new_isin and "isin_change" not in kinds:
             kinds.append("isin_change")
         return self._without_restatements(kinds)

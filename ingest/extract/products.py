@@ -150,7 +150,7 @@ def _in_prose(text: Text, start: int) -> Iterator[Mention]:
         label = text.cue_after("code", cue.end)
         position = label.end if label and label.tag == "label" else cue.end
         position += text.body[position : position + 1] == ":"
-        is_row = text.body[position - 1] == ":"
+        is_row = text.body[position - 1] == ":" and not text.cue_before("product", cue.start, " /")
         codes = code_list(
             text,
             position,

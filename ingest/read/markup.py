@@ -36,6 +36,8 @@ def read_markup(data: bytes) -> Document:
             "unknown_format", "not a PDF, image, HTML or text file; save the notice as one of these"
         )
     text = unix_lines(text)
+    if re.match(r'\s*(?:\[\s*)?\{\s*"', text):
+        raise UnreadableError("unknown_format", "this is JSON, not a notice; give the document itself")
     if _FEED_ENTRY.search(text) and re.search(r"<(?:feed|rss)[\s>]", text[:1000]):
         kind, text = "feed", _feed_text(text)
     elif _HTML_PAGE.match(text) and _is_structured(text):

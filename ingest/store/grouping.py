@@ -65,13 +65,17 @@ def trace_of(sha256: str, notice: Notice, rules: Rules) -> Trace:
         company=name_key(notice.company or "", grammar(rules).legal_forms),
         codes=tuple(sorted(product.code for product in notice.products)),
         kinds=tuple(sorted({family(event.kind) for event in priced})),
-        terms=tuple(sorted(term for event in priced if (term := _main_term(event)))),
+        terms=main_terms(notice),
         ex_date=None if "effective_date" in doubted else notice.effective_date,
         day=notice.issue_date or notice.page_date,
         is_result=is_result(notice),
         revises=notice.update or notice.cancelled,
         cancels=notice.cancelled,
     )
+
+
+def main_terms(notice: Notice) -> tuple[str, ...]:
+    return tuple(sorted(term for event in notice.events if (term := _main_term(event))))
 
 
 def _main_term(event: AnyEvent) -> str | None:
@@ -156,7 +160,7 @@ def _same_event(new: Trace, old: Trace) -> int | None:
         apart = abs((new.ex_date - old.ex_date).days)
         # A notice issued after the earlier ex-date announces another action.
         in_time = not new.day or new.day <= min(new.ex_date, old.ex_date)
-        if apart <= _SAME_ANYWAY or (same_terms and in_time and apart <= _SAME_TERMS):
+        if (in_time or new.day == old.day) and apart <= (_SAME_TERMS if same_terms else _SAME_ANYWAY):
             return 1
         late = (new.day - old.ex_date).days if new.day else 0
         return 2 + (not same_terms) if new.revises and apart <= _UPDATED and late <= _SAME_ANYWAY else None

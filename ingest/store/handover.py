@@ -112,7 +112,8 @@ def _adjusted(store: Store, action: Row, notice: Notice) -> tuple[AdjustedTable,
 def _plan(store: Store, action: Row, notice: Notice) -> Plan:
     market, conventions = stored_market(store, notice), store.rules.conventions
     try:
-        plan = make_plan(notice, market, conventions)
+        # The store has already joined each update to its own action.
+        plan = make_plan(notice.model_copy(update={"update": False}), market, conventions)
     except MissingInputError as error:
         raise _Waiting(f"{error.what} ({action['last_cum_day']})") from error
     except IngestError as error:

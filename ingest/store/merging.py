@@ -12,7 +12,7 @@ from ingest.engine.printed import spelt
 from ingest.extract.checks import CHECK_PREFIX
 from ingest.model.events import ADMINISTRATIVE, family, kind_label
 from ingest.model.notice import Evidence, Finding, Notice, doubt
-from ingest.store.grouping import is_result
+from ingest.store.grouping import is_result, main_terms
 
 _MUST_AGREE = ("isin", "effective_date", "last_cum_day", "whole_share_lots", "formula")
 _MAY_DIFFER = ("source", "language", "company", "issue_date", "page_date")
@@ -95,7 +95,9 @@ def merge(sources: Sequence[Source]) -> Notice:
             and fields[0] not in (*_MAY_DIFFER, "kind", "new_name")
             and {rival.meaning, chosen.meaning} != {"option", "basket_option"}
         ):
-            findings.append(_disagreement(prefix + fields[-1], chosen, rival))
+            findings.append(
+                _disagreement(prefix + fields[-1], name if part == "products" else "", chosen, rival)
+            )
 
     results = [source.notice.result for source in sources if source.notice.result]
     if results:
@@ -180,9 +182,9 @@ def _name(source: Source) -> str:
     return PurePath(source.notice.source or source.sha256[:12]).name
 
 
-def _disagreement(path: str, a: Statement, b: Statement) -> Finding:
+def _disagreement(path: str, product: str, a: Statement, b: Statement) -> Finding:
     shown = [f"{s.values[1]} for {s.values[0]}" if len(s.values) == 2 else str(s.meaning) for s in (a, b)]
-    what = path.rpartition(".")[2].replace("_", " ")
+    what = path.rpartition(".")[2].replace("_", " ") + (f" of {product}" if product else "")
     return doubt(
         "disagreement",
         path,
@@ -232,6 +234,18 @@ def _differing_lists(sources: Sequence[Source]) -> Iterator[Finding]:
                 f"another source has a {kind_label(kinds[name])}, but {_name(source)} has none",
             )
         for other in complete[1:]:
+            is_moved = source.notice.effective_date != other.notice.effective_date
+            if (
+                is_moved
+                and main_terms(source.notice) != main_terms(other.notice)
+                and not source.notice.update
+            ):
+                yield doubt(
+                    "disagreement",
+                    None,
+                    f"{_name(source)} has other terms and another ex-date than {_name(other)}, "
+                    "and may be a second action",
+                )
             odd = {p.code for p in source.notice.products} ^ {p.code for p in other.notice.products}
             if odd and not source.supersedes(other):
                 yield doubt(

@@ -189,6 +189,35 @@ def test_a_chain_refuses_the_same_action_twice():
         ingest.adjust_chain([(record(SPLIT), {})] * 2)
 
 
+def test_a_chain_refuses_a_notice_beside_its_own_update():
+    with pytest.raises(ingest.IngestError, match="is an update"):
+        ingest.adjust_chain(
+            [(record(SPLIT), {}), (record(SPLIT, effective_date="2024-06-11", update=True), {})]
+        )
+
+
+@pytest.mark.parametrize(
+    ("prices", "warnings"),
+    [
+        ({"close": "50", "r_factor": "0.9"}, 0),
+        ({"close": "50", "r_factor": "0.09"}, 1),
+        ({"r_factor": "1.02"}, 1),
+    ],
+)
+def test_a_typed_factor_that_does_not_fit_the_terms_is_warned_of(prices, warnings):
+    assert len(ingest.adjust(record(dividend("5")), **prices).actions[0].warnings) == warnings
+
+
+def test_a_misprint_on_a_result_page_is_warned_of():
+    assert "5330, not 5303" in ingest.adjust(read(RESULT_PAGE.replace("5303", "5330"))).actions[0].warnings[0]
+
+
+def test_a_basket_in_the_wrong_order_is_refused():
+    basket = [{"name": "Other", "quantity": "1"}, {"name": "Nordlicht", "quantity": "1"}]
+    with pytest.raises(ingest.IngestError, match="first part"):
+        ingest.adjust(read(RESULT_PAGE), basket=basket)
+
+
 def test_a_result_page_supplies_close_and_factor_unless_another_close_is_given():
     notice = read(RESULT_PAGE)
     assert str(ingest.adjust(notice).r_factor) == "0.94688797"

@@ -41,6 +41,14 @@ def test_equalization_rows_and_unadjusted_products_are_read():
     assert result.unadjusted == ("N2RD",)
 
 
+def test_a_heading_for_two_types_of_future_gives_neither_to_its_rows():
+    notice = read(
+        RESULT_PAGE
+        + "Adjusted daily settlement prices Single stock Future/SSDF:\nNRDG JUN26: 60.3871 --> 57.1798\n"
+    )
+    assert "dividend_future" not in [product.type for product in notice.products]
+
+
 def test_a_price_labelled_gbp_is_taken_as_pence_only_if_the_factor_proves_it():
     text = page(
         "Nordlicht Energie SE pays a special dividend of GBp 10.00.\nClosing price: "

@@ -105,6 +105,7 @@ def blank_png(side):
         (lambda: PDF[:900], "corrupt"),
         (lambda: blank_png(300)[:60], "corrupt"),
         (lambda: render.as_pdf(NORDLICHT, encrypt="secret"), "password"),
+        (lambda: read(sheet()).model_dump_json(), "unknown_format"),
         (lambda: bytes(range(256)) * 9, "unknown_format"),
         (lambda: "<html>" + "<div>" * (limits.MAX_HTML_DEPTH + 1), "too_large"),
         (lambda: "word " * limits.MAX_TEXT_CHARACTERS, "too_large"),

@@ -49,6 +49,10 @@ def test_an_action_keeps_answering_to_its_earlier_id(store):
         (sheet(language="de", amount="3.80"), "disagree on the amount"),
         (sheet(language="de", effective_date=date(2026, 5, 12)), "disagree on the effective date"),
         (sheet(language="de", products={"NRD": "option", "NRDG": "future"}), "lists N2RD, NRDF, NRDG"),
+        (
+            sheet(amount="1.10", issue_date=date(2026, 4, 2), effective_date=date(2026, 5, 20)),
+            "may be a second action",
+        ),
         (RESULT_PAGE.replace("3.20", "3.25"), "disagree on the amount"),
     ],
 )
@@ -95,6 +99,12 @@ def test_two_equal_dividends_in_a_year_stay_two_and_a_result_finds_its_own(store
     for content in (sheet(), AUTUMN, RESULT_PAGE):
         put(store, content)
     assert [bool(queries.record_of(store, action).result) for action in actions(store)] == [True, False]
+
+
+def test_a_dividend_announced_after_the_last_one_went_ex_is_another_action(store):
+    put(store, sheet())
+    put(store, sheet(amount="1.10", issue_date=date(2026, 5, 14), effective_date=date(2026, 5, 20)))
+    assert [action["status"] for action in actions(store)] == ["accepted"] * 2
 
 
 def test_a_cancellation_that_fits_two_actions_flags_both(store):
