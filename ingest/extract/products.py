@@ -226,6 +226,9 @@ def _standard_sizes(text: Text, types: dict[str, str | None], draft: Draft) -> d
                 own := [code.value for code in find_codes(text, *behind.span()) if code.value in types]
             ):
                 named, floor = own, behind.end()
+            if types and not (tags or named):
+                message = f"nothing shows which product has the standard size {written}"
+                draft.doubt("size", "products", message)
             for code in named or [code for code, kind in types.items() if kind in tags]:
                 size, field = Decimal(written), f"products.{places[code]}.standard_size"
                 if code in sizes and sizes[code][1] == bool(named) and sizes[code][0] != size:

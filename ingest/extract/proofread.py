@@ -122,7 +122,21 @@ def _look(pieces: list[Piece], proofs: Proofs, text: Text, document: Document) -
 def _spelt(first: str, chosen: str) -> str:
     """Tesseract knows accents and German better; the second recogniser knows capitals and brackets."""
     same_words = key(first) == key(chosen) and not codes_in(chosen) and not any(map(str.isdigit, chosen))
-    return first if same_words else chosen.replace("É", "E") if "É" not in first else chosen
+    if not same_words:
+        return chosen.replace("É", "E") if "É" not in first else chosen
+    words, others = first.split(" "), chosen.split(" ")
+    if len(words) != len(others):
+        return first
+    return " ".join(
+        other if _is_sharper(word, other) else word for word, other in zip(words, others, strict=True)
+    )
+
+
+def _is_sharper(word: str, other: str) -> bool:
+    """Tesseract's usual slips in a name: "industrie" for "Industrie", and "N.V" or "N.V," for "N.V."."""
+    return (word[:1] == "i" and other == "I" + word[1:]) or (
+        "." in word[:-1] and other == word.rstrip(",") + "."
+    )
 
 
 def rewritten(document: Document, places: list[Place]) -> Proof:

@@ -13,6 +13,8 @@ from ingest.extract.text import Span, Text
 
 _WORD = re.compile(r"[^\W\d_]+")
 _NEXT_TOKEN = re.compile(r"[\s-]{0,4}(?:\(s\)|\(\d+\))?\s{0,2}([^\W_][\w&.']*|&)")
+_SPECK = re.compile(r"(?<=\d)[.'] (?=[a-z])")
+_PLURAL = re.compile(r"(?i)(?:shares|aktien)\b")
 _TIME = re.compile(r":\d\d| ?(?:CES?T|MES?Z|Uhr|[AP]M|[ap]\.?m\b|h\b)")
 # How strongly each word marks a quantity as the shares held; below zero, as the shares received.
 _LEANS = {"held": 2, "right": 2, "new": -3, "extra": -3, "each": 2, "for": 1, "into": -2}
@@ -197,6 +199,7 @@ def _noun_phrase(text: Text, position: int) -> tuple[int, set[str], str]:
     tags: set[str] = set()
     name: list[str] = []
     end, limit = position, text.sentence(position - 1).end
+    position += bool(_SPECK.match(text.body, position, limit))
     for _ in range(_MAX_WORDS_TO_NOUN):
         token = _NEXT_TOKEN.match(text.body, position, limit)
         if not token:
@@ -243,7 +246,7 @@ def _noun_phrase(text: Text, position: int) -> tuple[int, set[str], str]:
 
 def _may_be_name(text: Text, word: str, inside: bool, end: int) -> bool:
     if not word.islower():
-        return not word[0].isdigit() or not word.isdigit()
+        return not word[0].isdigit() or any(map(str.isalpha, word))
     is_common = any(word in words for words in text.grammar.common_words.values())
     if inside:
         return word in text.grammar.name_links or word == "plc"
@@ -295,8 +298,12 @@ def _implied_ones(
                 sentence.start <= other.start < sentence.end and other.lean > 0 for other in explicit
             )
             if not (after_money and rivals):
+                # In "for every B shares", what looks like a name is a misread number.
+                phrase = text.quote(Span(cue.start, end))
+                garbled = 0 < len(name) <= 2 and _PLURAL.search(phrase)
+                unsure = f"the number of shares in '{phrase}' is garbled" if garbled else None
                 yield _Quantity(
-                    cue.start, end, Decimal(1), 2 + 2 * ("held" in tags), frozenset(tags), name, True, None
+                    cue.start, end, Decimal(1), 2 + 2 * ("held" in tags), frozenset(tags), name, True, unsure
                 )
 
 

@@ -190,7 +190,10 @@ def lookalike(text: Text, outline: Outline, notice: Notice) -> Finding | None:
         if (
             notice.result
             or (text.tagged("state.adjusted") and notice.company)
-            or (notice.products and text.tagged("state.adjusted"))
+            or (
+                (notice.products or (text.cues("product") and text.tagged("amount.offer")))
+                and text.tagged("state.adjusted")
+            )
         ):
             return doubt("kind", "events", "the kind of corporate action was not recognised")
         return dismissed("it announces no corporate action")

@@ -43,6 +43,9 @@ def notice_on(kind, body):
             "Each share gets 1.742 Südwind shares and EUR 0,57 in cash.",
             "merger: 1.742 for 1 held, EUR 0.57 in cash",
         ),
+        ("Bonus Shares", "It gives one new share for every 8. shares held.", "bonus issue: 1 for 8 held"),
+        ("Umfirmierung", "Sie trägt künftig den Namen Südwind SE.", "name change: Südwind SE"),
+        ("News", "Südwind intends to bid EUR 9.10 per share.", "takeover: EUR 9.10 in cash"),
         ("Name Change", "It is renamed Südwind SE; this is no merger.", "name change: Südwind SE"),
     ],
 )
@@ -55,6 +58,12 @@ def test_terms(kind, body, events):
     ("kind", "body", "problem"),
     [
         ("Bonus Shares", "The ratio is 1:10.", "which way"),
+        ("Bonus Shares", "It gives one new share for every B shares held.", "garbled"),
+        (
+            "Stock Split",
+            "The ratio is 2:1. A new furure has the standard contract size 1000.",
+            "which product",
+        ),
         ("Stock Split", "The ratio is 1-for-5.", "does not fit"),
         ("Stock Split", "The ratio is 2:1. The ratio is 3:1.", "more than one ratio"),
         (
@@ -97,6 +106,11 @@ def test_the_latest_update_holds_wherever_it_stands(order):
         "Update as of 3 May 2024\nThe offer price is EUR 53.00.",
     ]
     assert notice_on("Takeover", "\n\n".join(updates[::order])).events[0].cash == 53
+
+
+def test_an_offer_in_unknown_words_is_not_dismissed():
+    text = "Südwind lifts the offer price to EUR 9.10. The fair value of the options will rest on it."
+    assert read(text).status == "needs_review"
 
 
 def test_the_target_is_told_from_the_bidder():

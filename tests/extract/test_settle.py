@@ -87,3 +87,12 @@ def test_two_readings_of_an_amount_are_both_shown():
 def test_a_total_proves_the_right_reading(printed, second):
     notice = scanned(sheet(states_total=True).replace("3.20", printed), printed, second)
     assert (notice.status, str(notice.events[0].amount)) == ("accepted", "3.20")
+
+
+@pytest.mark.parametrize(
+    ("tesseract", "second"),
+    [("industrie AG", "Industrie AG"), ("Bau N.V", "Bau N.V."), ("Bau S.p.A,", "Bau S.p.A.")],
+)
+def test_a_name_gets_the_capital_or_point_that_tesseract_missed(tesseract, second):
+    text = sheet().replace("Energie SE", tesseract)
+    assert scanned(text, tesseract, second).company == f"Nordlicht {second}"
