@@ -113,6 +113,11 @@ def test_an_offer_in_unknown_words_is_not_dismissed():
     assert read(text).status == "needs_review"
 
 
+def test_the_day_of_the_adjustment_is_the_effective_date():
+    notice = notice_on("Stock Split", "The ratio is 2:1. The contracts are adjusted on 21st of May 2024.")
+    assert str(notice.effective_date) == "2024-05-21"
+
+
 def test_the_target_is_told_from_the_bidder():
     text = page(
         "The company Südwind SE bids EUR 9.00 a share. The options on Nordlicht AG (NRD) are settled.",
