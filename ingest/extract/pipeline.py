@@ -5,9 +5,11 @@ import re
 from ingest.extract.checks import checked
 from ingest.extract.codes import stems
 from ingest.extract.draft import Draft, Known
+from ingest.extract.grammar import grammar
 from ingest.extract.lookalikes import doubtful_codes, shows_ocr_noise
 from ingest.extract.proofread import Place, Proof, rewritten, second_look
 from ingest.extract.reading import read_values
+from ingest.extract.scanned_name import other_spellings, with_points
 from ingest.extract.settle import codes_in
 from ingest.extract.text import overlaps
 from ingest.model.notice import Evidence, Finding, Notice, doubt
@@ -71,6 +73,10 @@ def _record(proof: Proof, rules: Rules, known: Known) -> Notice:
     is_scan = bool(document.ocr_pages)
     from_ocr = is_scan or (document.format == "text" and shows_ocr_noise(document.text, notice, rules))
     findings = [*draft.findings, *_open_readings(proof, draft, notice)]
+    if is_scan and notice.company:
+        company = with_points(notice.company, grammar(rules))
+        notice = notice.model_copy(update={"company": company})
+        findings += other_spellings(company, document.text)
     if from_ocr or known:
         findings += doubtful_codes(notice, rules, known, from_ocr, is_scan)
     return checked(notice.model_copy(update={"findings": tuple(findings)}), rules)

@@ -127,15 +127,10 @@ def _spelt(first: str, chosen: str) -> str:
     words, others = first.split(" "), chosen.split(" ")
     if len(words) != len(others):
         return first
+    # Its usual slip in a name is "industrie" for "Industrie".
     return " ".join(
-        other if _is_sharper(word, other) else word for word, other in zip(words, others, strict=True)
-    )
-
-
-def _is_sharper(word: str, other: str) -> bool:
-    """Tesseract's usual slips in a name: "industrie" for "Industrie", and "N.V" or "N.V," for "N.V."."""
-    return (word[:1] == "i" and other == "I" + word[1:]) or (
-        "." in word[:-1] and other == word.rstrip(",") + "."
+        other if word[:1] == "i" and other == "I" + word[1:] else word
+        for word, other in zip(words, others, strict=True)
     )
 
 

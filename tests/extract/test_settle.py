@@ -96,3 +96,15 @@ def test_a_total_proves_the_right_reading(printed, second):
 def test_a_name_gets_the_capital_or_point_that_tesseract_missed(tesseract, second):
     text = sheet().replace("Energie SE", tesseract)
     assert scanned(text, tesseract, second).company == f"Nordlicht {second}"
+
+
+@pytest.mark.parametrize(("read", "printed"), [("N.V", "N.V."), ("S.p-A.", "S.p.A."), ("A/S", "A/S")])
+def test_a_legal_form_gets_the_points_that_both_recognisers_missed(read, printed):
+    text = sheet().replace("Energie SE", f"Energie {read}")
+    assert scanned(text, read, read).company == f"Nordlicht Energie {printed}"
+
+
+def test_two_spellings_of_a_scanned_name_need_review():
+    notice = scanned(sheet().replace("Nordlicht", "Nordlichl", 1), "", "")
+    assert notice.status == "needs_review"
+    assert set(notice.findings[0].readings) == {"Nordlichl Energie SE", "Nordlicht Energie SE"}
