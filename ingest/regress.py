@@ -9,6 +9,7 @@ from itertools import groupby
 from pathlib import Path, PurePath
 from typing import Any, NamedTuple
 
+from ingest.actions.decisions import corrected
 from ingest.intake.examine import Job
 from ingest.intake.pool import Pool
 from ingest.intake.sources import Entry, walk
@@ -18,10 +19,9 @@ from ingest.model.fields import ABOUT_THE_READING, flatten, shown, values_of
 from ingest.model.notice import Notice
 from ingest.read.encoding import decode
 from ingest.read.formats import file_bytes
-from ingest.store.decisions import corrected, decisions_on
 from ingest.store.documents import Examined
 from ingest.store.folder import Store
-from ingest.store.queries import Row, documents_of, reading_of
+from ingest.store.queries import Row, decisions_on, documents_of, reading_of
 
 _NUMBER = re.compile(r"-?\d{1,30}(?:\.\d{1,30})?")
 

@@ -2,16 +2,16 @@
 
 from collections.abc import Iterable, Mapping
 
+from ingest.actions.decisions import corrected, is_rejected, with_verdicts
+from ingest.actions.grouping import Group, Trace, group, trace_of
+from ingest.actions.merging import Source, merge
 from ingest.checks.record import checked
 from ingest.engine.calendar import last_cum_day
 from ingest.model.events import describe
 from ingest.model.notice import Notice, doubt
 from ingest.store import handover
-from ingest.store.decisions import corrected, decisions_on, is_rejected, with_verdicts
 from ingest.store.folder import Store, now
-from ingest.store.grouping import Group, Trace, group, trace_of
-from ingest.store.merging import Source, merge
-from ingest.store.queries import reading_of
+from ingest.store.queries import decisions_on, reading_of
 
 
 def file_trace(store: Store, sha256: str, notice: Notice | None) -> set[str]:

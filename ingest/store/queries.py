@@ -1,15 +1,15 @@
 """Questions to the store. Nothing here writes."""
 
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+from ingest.actions.decisions import Decision
 from ingest.model.errors import IngestError
 from ingest.model.fields import changes, shown
 from ingest.model.notice import Notice
-from ingest.store.decisions import decisions_on
 from ingest.store.folder import Store
 
 Row = dict[str, Any]
@@ -152,6 +152,14 @@ def documents_of(store: Store, action: str) -> list[Row]:
             store.db.execute(f"SELECT {_DOCUMENT} FROM documents WHERE action = ? ORDER BY rowid", (action,)),
         )
     )
+
+
+def decisions_on(store: Store, documents: Iterable[str]) -> list[Decision]:
+    query = (
+        "SELECT id, decisions.decision FROM decided JOIN decisions ON id = decided.decision WHERE sha256 = ?"
+    )
+    rows = {row[0]: row[1] for sha256 in documents for row in store.db.execute(query, (sha256,))}
+    return [Decision.model_validate_json(rows[number]) for number in sorted(rows)]
 
 
 def details(store: Store, action: Row) -> Row:

@@ -4,22 +4,13 @@ import getpass
 from collections.abc import Mapping
 from typing import Any, get_args
 
-from pydantic import ValidationError
-
-from ingest.checks.record import CHECK_PREFIX, checked
-from ingest.model.errors import IngestError, describe_invalid
-from ingest.model.events import EVENT_TYPES
-from ingest.model.fields import changes, fields_of, values_of
+from ingest.actions.corrections import correction
+from ingest.actions.decisions import Decision, can_approve
+from ingest.model.errors import IngestError
 from ingest.model.notice import Notice
 from ingest.store import actions, handover, outbox
-from ingest.store.decisions import Change, Decision, can_approve
 from ingest.store.folder import Store, now
 from ingest.store.queries import Row, documents_of, get_action, reading_of, record_of
-
-_NOT_CORRECTABLE = ("status", "update")
-_RESULT_VALUES = ("close", "currency", "other_close", "fx", "r_factor")
-# A failed check of these kinds is about the value itself, whatever else the record holds.
-_OWN_CHECKS = frozenset(CHECK_PREFIX + code for code in ("isin", "product_code", "date", "ratio"))
 
 
 class StaleError(IngestError):
@@ -64,7 +55,9 @@ def decide(
                 if kind == "reopen"
                 else f"{action['id']} is rejected; reopen it first"
             )
-        content = _correction(store, notice, values or {}) if kind == "correct" else _verdict(notice, kind)
+        content = (
+            correction(notice, values or {}, store.rules) if kind == "correct" else _verdict(notice, kind)
+        )
         decision = Decision.model_validate(
             {"kind": kind, "by": by.strip(), "at": now(), "note": note, **content}
         )
@@ -93,98 +86,3 @@ def _verdict(notice: Notice, kind: str) -> dict[str, Any]:
     if not doubts and notice.status != "accepted":
         raise IngestError(f"there is no doubt to approve, but a gap to fill: {notice.problems[0]}")
     return {"problems": [finding.message for finding in doubts]}
-
-
-def _correction(store: Store, notice: Notice, values: Mapping[str, str]) -> dict[str, Any]:
-    record = values_of(notice)
-    for path, text in values.items():
-        _set(record, path, _typed(path, text))
-    # Emptying a product's code or an event's kind removes it.
-    record["products"] = [product for product in record["products"] if product.get("code")]
-    record["events"] = [event for event in record["events"] if event.get("kind")]
-    record["formula"] = {name: term for name, term in (record["formula"] or {}).items() if term} or None
-    try:
-        changed = checked(Notice.model_validate(record | {"findings": []}), store.rules)
-    except ValidationError as error:
-        raise IngestError(describe_invalid(error)) from error
-    differences = [
-        Change(field=path, old=old, new=new)
-        for path, old, new in changes(notice, changed)
-        if path != "status"
-    ]
-    # Entering a doubtful value as it stands vouches for it.
-    doubted, before = (
-        {finding.field for finding in notice.findings if finding.status == "needs_review"},
-        fields_of(notice),
-    )
-    differences += [
-        Change(field=path, old=before[path], new=before[path])
-        for path in values
-        if path in doubted & before.keys() - {d.field for d in differences}
-    ]
-    if not differences:
-        raise IngestError("nothing was changed")
-    paths = {difference.field for difference in differences}
-    for finding in changed.findings:
-        if finding.code in _OWN_CHECKS and (finding.field in paths or finding not in notice.findings):
-            raise IngestError(f"not saved: {finding.message}")
-    whole = values_of(changed)
-    return {
-        "changes": differences,
-        "values": {part: whole[part] for part in {path.partition(".")[0] for path in paths}},
-    }
-
-
-def _typed(path: str, text: str) -> str | bool | None:
-    text, name = text.strip(), path.rpartition(".")[2]
-    if not text:
-        return False if name in ("conditional", "cancelled", "per_new_share") else None
-    if name in ("isin", "new_isin"):
-        return text.upper().replace(" ", "")
-    whole, comma, fraction = text.partition(",")
-    if comma and whole.isdigit() and fraction.isdigit():
-        if len(fraction) == 3 and int(whole):
-            raise IngestError(
-                f"{path}: {text} could be {whole}{fraction} or {whole}.{fraction}; write one of these"
-            )
-        return f"{whole}.{fraction}"
-    return text
-
-
-def _set(record: dict[str, Any], path: str, value: str | bool | None) -> None:
-    """A list's next free index adds an event or a product."""
-    match path.split("."):
-        case ["formula"] if value is None:
-            record["formula"] = None
-        case [name] if name in record and name not in (
-            *_NOT_CORRECTABLE,
-            "events",
-            "products",
-            "result",
-            "formula",
-        ):
-            record[name] = value
-        case ["formula", name]:
-            record["formula"] = (record["formula"] or {}) | {name: value}
-        case ["result", name] if name in _RESULT_VALUES:
-            record["result"] = (record["result"] or {}) | {name: value}
-        case ["events" | "products" as part, index, name] if index.isdecimal() and int(index) <= len(
-            record[part]
-        ):
-            if part == "products" and name not in ("code", "type", "standard_size"):
-                raise IngestError(f"{path}: a product has a code, a type and a standard_size")
-            if int(index) == len(record[part]):
-                record[part].append({})
-            item = record[part][int(index)]
-            item[name] = value
-            if name == "kind":
-                _drop_foreign_terms(item)
-        case _:
-            raise IngestError(f"{path}: no such field; `eurex-ingest show` lists the fields")
-
-
-def _drop_foreign_terms(event: dict[str, Any]) -> None:
-    """A change of kind keeps the terms that the new kind has too."""
-    if model := EVENT_TYPES.get(event["kind"]):
-        for name in event.keys() - model.model_fields.keys():
-            del event[name]

@@ -8,7 +8,6 @@ from ingest.model.base import Frozen
 from ingest.model.fields import fields_of, shown
 from ingest.model.notice import Evidence, Finding, Notice
 from ingest.rules import Rules
-from ingest.store.folder import Store
 
 # Checks that a person may overrule. The others fail only for a wrong value, which must be corrected.
 _OVERRULABLE = frozenset({"date", "factor"})
@@ -36,14 +35,6 @@ def can_approve(finding: Finding) -> bool:
     return (
         not finding.code.startswith(CHECK_PREFIX) or finding.code.removeprefix(CHECK_PREFIX) in _OVERRULABLE
     )
-
-
-def decisions_on(store: Store, documents: Iterable[str]) -> list[Decision]:
-    query = (
-        "SELECT id, decisions.decision FROM decided JOIN decisions ON id = decided.decision WHERE sha256 = ?"
-    )
-    rows = {row[0]: row[1] for sha256 in documents for row in store.db.execute(query, (sha256,))}
-    return [Decision.model_validate_json(rows[number]) for number in sorted(rows)]
 
 
 def is_rejected(decisions: list[Decision]) -> bool:

@@ -8,11 +8,11 @@ from fractions import Fraction
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
+from ingest.actions.grouping import is_result, main_terms
 from ingest.checks.record import CHECK_PREFIX
 from ingest.engine.printed import spelt
 from ingest.model.events import ADMINISTRATIVE, family, kind_label
 from ingest.model.notice import Evidence, Finding, Notice, doubt
-from ingest.store.grouping import is_result, main_terms
 
 _MUST_AGREE = ("isin", "effective_date", "last_cum_day", "whole_share_lots", "formula")
 _MAY_DIFFER = ("source", "language", "company", "issue_date", "page_date")
