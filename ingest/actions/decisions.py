@@ -1,12 +1,12 @@
 """What people decided. A decision is tied to the documents that its action had, so it survives re-reading."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any, Literal
 
 from ingest.checks.record import CHECK_PREFIX, checked
 from ingest.model.base import Frozen
 from ingest.model.fields import fields_of, shown
-from ingest.model.notice import Evidence, Finding, Notice
+from ingest.model.notice import Evidence, Finding, Notice, doubt
 from ingest.rules import Rules
 
 # Checks that a person may overrule. The others fail only for a wrong value, which must be corrected.
@@ -20,7 +20,7 @@ class Change(Frozen):
 
 
 class Decision(Frozen):
-    kind: Literal["correct", "approve", "confirm", "reject", "reopen"]
+    kind: Literal["correct", "approve", "confirm", "reject", "reopen", "release", "exclude", "split"]
     by: str
     at: str
     note: str = ""
@@ -29,6 +29,15 @@ class Decision(Frozen):
     values: dict[str, Any] = {}  # noqa: RUF012 - pydantic copies defaults
     # The problems that were approved. One that appears later is not covered.
     problems: tuple[str, ...] = ()
+    # The holds that were released, each key with its cause. A hold on other input has another key.
+    holds: dict[str, str] = {}  # noqa: RUF012 - pydantic copies defaults
+    # The files that were left out.
+    files: tuple[str, ...] = ()
+    # A split's documents by part, and the decisions on the joint action that it makes void.
+    parts: tuple[tuple[str, ...], ...] = ()
+    voids: tuple[int, ...] = ()
+    # Given by the store.
+    number: int = 0
 
 
 def can_approve(finding: Finding) -> bool:
@@ -37,13 +46,22 @@ def can_approve(finding: Finding) -> bool:
     )
 
 
+def in_force(decisions: list[Decision]) -> list[Decision]:
+    void = {number for decision in decisions for number in decision.voids}
+    return [decision for decision in decisions if decision.number not in void]
+
+
+def parts_of(sha256: str, decisions: Iterable[Decision]) -> dict[int, int]:
+    return {d.number: index for d in decisions for index, part in enumerate(d.parts) if sha256 in part}
+
+
 def is_rejected(decisions: list[Decision]) -> bool:
     verdicts = [decision.kind for decision in decisions if decision.kind in ("reject", "reopen")]
     return verdicts[-1:] == ["reject"]
 
 
-def corrected(notice: Notice, decisions: Iterable[Decision], rules: Rules) -> Notice:
-    for decision in decisions:
+def corrected(notice: Notice, decisions: list[Decision], rules: Rules) -> Notice:
+    for decision in in_force(decisions):
         if decision.kind == "correct":
             notice = checked(_with_values(notice, decision), rules)
     return notice
@@ -68,7 +86,8 @@ def _with_values(notice: Notice, decision: Decision) -> Notice:
 
 def with_verdicts(notice: Notice, decisions: list[Decision]) -> Notice:
     """The checked record of an action, with its approvals and its confirmation."""
-    approved = {problem: decision.by for decision in decisions for problem in decision.problems}
+    standing = in_force(decisions)
+    approved = {problem: decision.by for decision in standing for problem in decision.problems}
     findings = [
         finding.model_copy(
             update={
@@ -78,9 +97,23 @@ def with_verdicts(notice: Notice, decisions: list[Decision]) -> Notice:
         )
         if finding.message in approved
         else finding
-        for finding in notice.findings
+        for finding in (*notice.findings, *_void_corrections(decisions))
     ]
-    confirmed = any(decision.kind == "confirm" for decision in decisions)
+    confirmed = any(decision.kind == "confirm" for decision in standing)
     return notice.with_findings(findings).model_copy(
         update={"conditional": notice.conditional and not confirmed}
     )
+
+
+def _void_corrections(decisions: list[Decision]) -> Iterator[Finding]:
+    """Nobody knows for which part of a split action a correction was meant, so each part asks."""
+    standing = in_force(decisions)
+    settled = {change.field for decision in standing for change in decision.changes}
+    for decision in decisions:
+        for change in () if decision in standing else decision.changes:
+            if change.field not in settled:
+                message = (
+                    f"before the split, {decision.by} corrected {change.field} to {shown(change.new)}; "
+                    "correct it again if that holds for this action"
+                )
+                yield doubt("split", change.field, message, [shown(change.new)])

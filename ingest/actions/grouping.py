@@ -14,7 +14,7 @@ from ingest.rules import Rules
 
 # Days between two ex-dates that are still one action: in any case, with the same terms, and in an update.
 _SAME_ANYWAY, _SAME_TERMS, _UPDATED = 10, 45, 400
-_LONG_RUNNING = frozenset({"takeover", "spin_off", "delisting"})
+LONG_RUNNING = frozenset({"takeover", "spin_off", "delisting"})
 
 
 class Trace(Frozen):
@@ -31,6 +31,8 @@ class Trace(Frozen):
     is_result: bool
     revises: bool
     cancels: bool
+    # For each split that a person made of its action: the decision's number, and the part that it went to.
+    parts: dict[int, int] = {}  # noqa: RUF012 - pydantic copies defaults
 
     @cached_property
     def keys(self) -> list[str]:
@@ -54,7 +56,7 @@ def is_result(notice: Notice) -> bool:
     return bool(notice.result and (notice.result.close or notice.result.figures))
 
 
-def trace_of(sha256: str, notice: Notice, rules: Rules) -> Trace:
+def trace_of(sha256: str, notice: Notice, parts: dict[int, int], rules: Rules) -> Trace:
     doubted = {finding.field for finding in notice.findings if finding.status == "needs_review"}
     priced = [event for event in notice.events if event.kind not in ADMINISTRATIVE] or notice.events
     return Trace(
@@ -69,6 +71,7 @@ def trace_of(sha256: str, notice: Notice, rules: Rules) -> Trace:
         is_result=is_result(notice),
         revises=notice.update or notice.cancelled,
         cancels=notice.cancelled,
+        parts=parts,
     )
 
 
@@ -90,6 +93,8 @@ class Group:
     members: list[Trace]
     # Documents that may belong here or to another action.
     unclear: list[Trace] = field(default_factory=list)
+    # Another action has the same ISIN and first ex-date, as after a split.
+    is_twin: bool = False
 
     @property
     def isin(self) -> str | None:
@@ -99,7 +104,7 @@ class Group:
     def id(self) -> str:
         """The ISIN and the first ex-date. Where one is missing, a piece of a hash keeps ids apart."""
         first = self.members[0]
-        if self.isin and first.ex_date:
+        if self.isin and first.ex_date and not self.is_twin:
             return f"{self.isin}-{first.ex_date}"
         name = self.isin or next(iter(first.codes), None) or first.company[:12].upper()
         safe = "".join(letter for letter in name if letter.isascii() and letter.isalnum()) or "NOTICE"
@@ -107,11 +112,9 @@ class Group:
 
 
 def group(traces: Iterable[Trace]) -> list[Group]:
-    """Documents with an ex-date form the actions, oldest first; the others then find theirs."""
+    """Documents that a person has parted form the actions first, then those with an ex-date."""
     groups: list[Group] = []
-    order = sorted(
-        traces, key=lambda t: (t.ex_date is None, t.day is None, t.day or date.min, t.isin is None, t.sha256)
-    )
+    order = sorted(traces, key=lambda trace: (not trace.parts, _seniority(trace)))
     by_key: dict[str, list[Group]] = {}
     for trace in order:
         near = {id(other): other for key in trace.wanted_keys for other in by_key.get(key, ())}
@@ -128,11 +131,29 @@ def group(traces: Iterable[Trace]) -> list[Group]:
         for key in trace.keys:
             if not any(other is home for other in by_key.setdefault(key, [])):
                 by_key[key].append(home)
+    for own in groups:
+        own.members.sort(key=_seniority)
+    ids: set[str] = set()
+    for own in sorted(groups, key=lambda own: _seniority(own.members[0])):
+        own.is_twin = own.id in ids
+        ids.add(own.id)
     return groups
+
+
+def _seniority(trace: Trace) -> tuple[bool, bool, date, bool, str]:
+    return trace.ex_date is None, trace.day is None, trace.day or date.min, trace.isin is None, trace.sha256
 
 
 def _rank(trace: Trace, other: Group) -> tuple[int, int] | None:
     """How well a document fits an action; lower is better, and None is not at all."""
+    sides = [
+        member.parts[split] == part
+        for split, part in trace.parts.items()
+        for member in other.members
+        if split in member.parts
+    ]
+    if sides:
+        return (-1, 0) if all(sides) else None
     fits = [fit for member in other.members[:20] if (fit := _same_event(trace, member)) is not None]
     if not fits:
         return None
@@ -164,19 +185,21 @@ def _same_event(new: Trace, old: Trace) -> int | None:
         return 2 + (not same_terms) if new.revises and apart <= _UPDATED and late <= _SAME_ANYWAY else None
     anchor = old.ex_date or old.day
     if not (new.day and anchor):
-        return 3 if same_terms or (set(new.kinds) & _LONG_RUNNING and not new.day) else None
+        return 3 if same_terms or (set(new.kinds) & LONG_RUNNING and not new.day) else None
     after = (new.day - anchor).days
     if (new.is_result and abs(after) <= _SAME_ANYWAY) or (
         new.day == old.day and (same_terms or not new.terms)
     ):
         return 1
-    if set(new.kinds) & _LONG_RUNNING:
+    if set(new.kinds) & LONG_RUNNING:
         return 4 - same_terms if abs(after) <= _UPDATED else None
     if new.is_result and (old.ex_date or old.is_result):
         return 3 if same_terms and abs(after) <= _SAME_TERMS else None
     in_reach = (
         -_UPDATED <= after <= _SAME_ANYWAY if old.ex_date or old.is_result else abs(after) <= _UPDATED / 2
     )
-    return (
-        4 - same_terms if in_reach and (same_terms or new.revises or not (new.terms and old.terms)) else None
-    )
+    if not (in_reach and (same_terms or new.revises or not (new.terms and old.terms))):
+        return None
+    # An update is about what was announced before it, if anything was.
+    is_early = bool(new.revises and old.day and old.day > new.day)
+    return 4 - same_terms + 2 * is_early

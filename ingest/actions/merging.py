@@ -2,17 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
-from pathlib import PurePath
 from typing import Any, NamedTuple
 
-from ingest.actions.grouping import is_result, main_terms
+from ingest.actions.succession import Source, contradictions, flags, reopens_the_date
 from ingest.checks.record import CHECK_PREFIX
 from ingest.engine.printed import spelt
-from ingest.model.events import ADMINISTRATIVE, family, kind_label
-from ingest.model.notice import Evidence, Finding, Notice, doubt
+from ingest.model.events import family
+from ingest.model.notice import Evidence, Finding, Notice, date_left_open, doubt
 
 _MUST_AGREE = ("isin", "effective_date", "last_cum_day", "whole_share_lots", "formula")
 _MAY_DIFFER = ("source", "language", "company", "issue_date", "page_date")
@@ -22,24 +20,6 @@ _RESULT_LISTS = ("figures", "equalization", "unadjusted", "unread")
 
 Key = tuple[str, str, tuple[str, ...]]
 """A fact: its part of the record, the event's family or the product's code, and its field or two."""
-
-
-@dataclass(frozen=True, eq=False)
-class Source:
-    sha256: str
-    notice: Notice
-
-    @property
-    def day(self) -> date | None:
-        return self.notice.issue_date or self.notice.page_date
-
-    @property
-    def is_notice(self) -> bool:
-        """A result page repeats the terms; it changes them only if it says so."""
-        return not is_result(self.notice) or self.notice.update
-
-    def supersedes(self, other: "Source") -> bool:
-        return bool(self.is_notice and self.day and other.day and self.day > other.day)
 
 
 class Statement(NamedTuple):
@@ -112,10 +92,15 @@ def merge(sources: Sequence[Source]) -> Notice:
             },
         }
     sound_facts = {key for key, stated in statements.items() if not all(s.doubted for s in stated)}
-    findings += [*_carried_findings(sources, moved, sound_facts), *_differing_lists(sources)]
+    findings += [*_carried_findings(sources, moved, sound_facts), *contradictions(sources)]
+    if reopens_the_date(sources):
+        for field in ("effective_date", "last_cum_day"):
+            record.pop(field, None)
+            evidence.pop(field, None)
+        findings.append(date_left_open())
     return Notice.model_validate(
         record
-        | _flags(sources, findings)
+        | flags(sources)
         | {"events": list(parts["events"].values()), "products": list(parts["products"].values())}
         | {"evidence": evidence, "findings": findings}
     )
@@ -178,18 +163,13 @@ def _evidence(chosen: Statement, fields: tuple[str, ...], prefix: str) -> dict[s
     }
 
 
-def _name(source: Source) -> str:
-    return PurePath(source.notice.source or source.sha256[:12]).name
-
-
 def _disagreement(path: str, product: str, a: Statement, b: Statement) -> Finding:
     shown = [f"{s.values[1]} for {s.values[0]}" if len(s.values) == 2 else str(s.meaning) for s in (a, b)]
     what = path.rpartition(".")[2].replace("_", " ") + (f" of {product}" if product else "")
     return doubt(
         "disagreement",
         path,
-        f"the sources disagree on the {what}: {shown[0]} in {_name(a.source)}, "
-        f"{shown[1]} in {_name(b.source)}",
+        f"the sources disagree on the {what}: {shown[0]} in {a.source.name}, {shown[1]} in {b.source.name}",
         shown,
     )
 
@@ -223,68 +203,3 @@ def _carried_findings(
                     update={"document": source.sha256}
                 )
                 yield finding.model_copy(update={"field": path, "evidence": evidence})
-
-
-def _differing_lists(sources: Sequence[Source]) -> Iterator[Finding]:
-    """Complete notices each claim to list everything, so a difference is not a mere gap."""
-    complete = [
-        source for source in sources if source.notice.status == "accepted" and not is_result(source.notice)
-    ]
-    kinds = {
-        family(e.kind): e.kind
-        for source in sources
-        for e in source.notice.events
-        if e.kind not in ADMINISTRATIVE
-    }
-    for source in complete[:1]:
-        for name in sorted(kinds.keys() - {family(event.kind) for event in source.notice.events}):
-            yield doubt(
-                "disagreement",
-                "events",
-                f"another source has a {kind_label(kinds[name])}, but {_name(source)} has none",
-            )
-        for other in complete[1:]:
-            is_moved = source.notice.effective_date != other.notice.effective_date
-            if (
-                is_moved
-                and main_terms(source.notice) != main_terms(other.notice)
-                and not source.notice.update
-            ):
-                yield doubt(
-                    "disagreement",
-                    None,
-                    f"{_name(source)} has other terms and another ex-date than {_name(other)}, "
-                    "and may be a second action",
-                )
-            odd = {p.code for p in source.notice.products} ^ {p.code for p in other.notice.products}
-            if odd and not source.supersedes(other):
-                yield doubt(
-                    "disagreement",
-                    "products",
-                    f"only one of {_name(source)} and {_name(other)} lists {', '.join(sorted(odd))}",
-                    sorted(odd),
-                )
-
-
-def _flags(sources: Sequence[Source], findings: list[Finding]) -> dict[str, bool]:
-    cancellations = [source for source in sources if source.notice.cancelled]
-    for other in sources if cancellations else ():
-        goes_on = is_result(other.notice) or all(
-            other.supersedes(cancellation) for cancellation in cancellations
-        )
-        if goes_on and not other.notice.cancelled:
-            findings.append(
-                doubt(
-                    "disagreement",
-                    "cancelled",
-                    f"{_name(cancellations[0])} cancels the action, but {_name(other)} goes on with it",
-                )
-            )
-    complete = [source for source in sources if source.notice.events and not source.notice.update]
-    current = [source for source in sources if not any(other.supersedes(source) for other in complete)]
-    return {
-        "cancelled": bool(cancellations),
-        "conditional": any(s.notice.conditional for s in current)
-        and not any(is_result(s.notice) for s in sources),
-        "update": any(source.notice.update for source in sources),
-    }

@@ -85,12 +85,18 @@ class Notice(Frozen):
         )
 
     @property
+    def leaves_date_open(self) -> bool:
+        return not self.effective_date and any(finding.code == DATE_OPEN for finding in self.findings)
+
+    @property
     def is_notice(self) -> bool:
         return self.status not in ("not_a_notice", "unreadable")
 
 
 # The code of a finding on a passage that was not understood.
 UNKNOWN = "unknown"
+# The code of a finding that the ex-date is put off or yet to be set, so that no earlier one holds.
+DATE_OPEN = "date_open"
 _SEVERITY = ("unreadable", "not_a_notice", "needs_review", "incomplete", "note")
 
 
@@ -98,6 +104,12 @@ def doubt(code: str, field: str | None, message: str, readings: Iterable[object]
     """A finding that sends the record to a person."""
     shown = tuple(dict.fromkeys(str(reading) for reading in readings))
     return Finding(status="needs_review", code=code, field=field, message=message, readings=shown)
+
+
+def date_left_open() -> Finding:
+    return Finding(
+        status="note", code=DATE_OPEN, field="effective_date", message="the ex-date is yet to be set"
+    )
 
 
 def unreadable(source: str, code: str, message: str) -> Notice:

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable, Mapping
 
-from ingest.actions.decisions import corrected, is_rejected, with_verdicts
+from ingest.actions.decisions import corrected, is_rejected, parts_of, with_verdicts
 from ingest.actions.grouping import Group, Trace, group, trace_of
-from ingest.actions.merging import Source, merge
+from ingest.actions.merging import merge
+from ingest.actions.succession import Source
 from ingest.checks.record import checked
 from ingest.engine.calendar import last_cum_day
 from ingest.model.events import describe
@@ -25,8 +26,9 @@ def file_trace(store: Store, sha256: str, notice: Notice | None) -> set[str]:
             "DELETE FROM links WHERE key = ? AND sha256 = ?",
             [(key, sha256) for key in Trace.model_validate_json(row["trace"]).keys],
         )
+    decisions = decisions_on(store, [sha256])
     trace = notice and trace_of(
-        sha256, corrected(notice, decisions_on(store, [sha256]), store.rules), store.rules
+        sha256, corrected(notice, decisions, store.rules), parts_of(sha256, decisions), store.rules
     )
     db.execute("UPDATE documents SET trace = ? WHERE sha256 = ?", (trace and trace.model_dump_json(), sha256))
     db.executemany(
@@ -158,7 +160,7 @@ def _record(store: Store, own: Group, at_hand: Mapping[str, Notice]) -> tuple[No
     ]
     if doubts or len(sources) > 1:
         notice = checked(notice.model_copy(update={"findings": (*notice.findings, *doubts)}), store.rules)
-    decisions = [decision for source in sources for decision in decided[source.sha256]]
+    decisions = list({d.number: d for source in sources for d in decided[source.sha256]}.values())
     return with_verdicts(notice, decisions) if decisions else notice, not standing
 
 

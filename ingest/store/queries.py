@@ -159,7 +159,10 @@ def decisions_on(store: Store, documents: Iterable[str]) -> list[Decision]:
         "SELECT id, decisions.decision FROM decided JOIN decisions ON id = decided.decision WHERE sha256 = ?"
     )
     rows = {row[0]: row[1] for sha256 in documents for row in store.db.execute(query, (sha256,))}
-    return [Decision.model_validate_json(rows[number]) for number in sorted(rows)]
+    return [
+        Decision.model_validate_json(rows[number]).model_copy(update={"number": number})
+        for number in sorted(rows)
+    ]
 
 
 def details(store: Store, action: Row) -> Row:
@@ -192,7 +195,7 @@ def details(store: Store, action: Row) -> Row:
         "documents": documents,
         "history": history,
         "decisions": [
-            decision.model_dump(mode="json", exclude={"values"})
+            decision.model_dump(mode="json", exclude={"values", "number", "voids"})
             for decision in decisions_on(store, (d["sha256"] for d in documents))
         ],
         "handovers": list(map(dict, handovers)),

@@ -15,7 +15,7 @@ from ingest.extract.values.codes import find_codes
 from ingest.extract.values.dates import find_dates
 from ingest.extract.values.isins import Isin, find_isins, isin_at
 from ingest.extract.values.names import Name, is_legal_form
-from ingest.model.notice import Finding, doubt
+from ingest.model.notice import Finding, date_left_open, doubt
 from ingest.read.document import Document
 
 _OWN_LABELS = frozenset({tag.Label.TITLE, tag.Label.ISSUE_DATE, tag.Label.EFFECTIVE_DATE, tag.Label.RULES})
@@ -143,6 +143,8 @@ def _dates(passage: Passage, cells: dict[tag.Tag, Span]) -> tuple[list[HeadDate]
             )
         elif written and not inside and not passage.find(tag.Date.OPEN, start=cell.start, end=cell.end):
             findings.append(doubt("date", field, f"'{written}' is not a date"))
+        elif not inside and label == tag.Label.EFFECTIVE_DATE:
+            findings.append(date_left_open())
     return dates, findings
 
 

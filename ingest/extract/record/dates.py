@@ -17,7 +17,7 @@ from ingest.extract.statements.types import (
     Standing,
     Statements,
 )
-from ingest.model.notice import doubt
+from ingest.model.notice import DATE_OPEN, date_left_open, doubt
 
 # Contracts are adjusted on the evening of the last cum day, which a long weekend can part from the ex-date.
 _EVE = timedelta(days=5)
@@ -112,9 +112,13 @@ def _unsettled(
             cause = (
                 f"something is postponed, and {ex_date} may be the old date" if ex_date else "it is postponed"
             )
-            yield about(said, "date", "effective_date", cause, filter(None, [ex_date]))
+            yield about(
+                said, "date" if ex_date else DATE_OPEN, "effective_date", cause, filter(None, [ex_date])
+            )
     for left in statements.of(LeftOpen):
-        if left.what.is_date and ex_date and not is_deal and latest[0] <= left.update:
+        if not ex_date and left.unit.passage.has(tag.Date.EX):
+            yield date_left_open()
+        elif left.what.is_date and ex_date and not is_deal and latest[0] <= left.update:
             yield about(
                 left,
                 "date",
