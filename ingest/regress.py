@@ -19,7 +19,7 @@ from ingest.model.fields import ABOUT_THE_READING, flatten, shown, values_of
 from ingest.model.notice import Notice
 from ingest.read.encoding import decode
 from ingest.read.formats import file_bytes
-from ingest.store.documents import Examined
+from ingest.store.arrivals import Examined
 from ingest.store.folder import Store
 from ingest.store.queries import Row, decisions_on, documents_of, reading_of
 

@@ -1,5 +1,6 @@
 """Small builders that many tests share."""
 
+import csv
 import hashlib
 import json
 import subprocess
@@ -11,6 +12,7 @@ from pathlib import Path
 from ingest.intake.examine import Job, examine
 from ingest.reader import Reader
 from ingest.store import documents, queries
+from ingest.store.arrivals import Arrival
 from tests.synthetic import render
 from tests.synthetic.samples import NORDLICHT
 
@@ -69,10 +71,12 @@ def dividend(amount, **terms):
     return {"kind": "special_dividend", "amount": amount, "currency": "EUR", **terms}
 
 
-def put(store, content, name=None):
+def put(store, content, name=None, by="inbox"):
     data = as_bytes(content)
     sha256 = hashlib.sha256(data).hexdigest()
-    return documents.add(store, [(examine(Reader(), Job(sha256, name or sha256[:8], data)), data)])
+    name = name or sha256[:8]
+    arrival = Arrival(sha256, by, "/inbox", name, f"inbox/{name}")
+    return documents.add(store, [(examine(Reader(), Job(sha256, name, data)), data)], [arrival])
 
 
 def actions(store):
@@ -98,3 +102,27 @@ def eventually(condition, seconds=90):
         assert time.monotonic() < end, "the condition never came true"
         time.sleep(0.01)
     return value
+
+
+CALL, PUT, FUTURE = (
+    "NRD,2026-06,C,56.00,0,100,5.12,40",
+    "NRD,2026-06,P,60.00,0,100,1.87,-15",
+    "NRDF,2026-06,,,,100,60.3871,25",
+)
+
+
+def book(*rows, day="2026-05-12", account=None):
+    """A position file. Without a day it has no as_of."""
+    header = "product,expiry,call_put,strike,version,contract_size,settlement_price,position"
+    extra = {name: cell for name, cell in {"account": account, "as_of": day}.items() if cell}
+    lines = [",".join([header, *extra]), *(",".join([row, *extra.values()]) for row in rows)]
+    return "\n".join(lines) + "\n"
+
+
+def closes(close="61.40", day="2026-05-12", isin=NORDLICHT.isin):
+    return f"isin,date,close\n{isin},{day},{close}\n"
+
+
+def handed_rows(store, name):
+    with (store.outbox / name).open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))

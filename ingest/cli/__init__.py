@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import typer
 
-from ingest.cli import adjusting, intake, reading, stored
+from ingest.cli import adjusting, intake, operating, reading, stored
 
 app = typer.Typer(
     help="Turns Eurex corporate-action notices into checked records and adjusted contracts.\n\nStart with: "
@@ -25,11 +25,13 @@ for command in (
     intake.watch,
     intake.backfill,
     intake.reread,
+    operating.status,
     stored.list_,
     stored.show,
     stored.decide,
     stored.review,
     stored.export,
+    operating.backup,
     reading.schema,
     reading.regress,
     stored.fixture,

@@ -43,6 +43,12 @@ def watch(
     patience: Annotated[
         float, typer.Option(metavar="SECONDS", min=0, help="The same, for a file that looks cut off.")
     ] = 60,
+    notify: Annotated[
+        str | None,
+        typer.Option(
+            metavar="COMMAND", help="Run this for each change in what needs a person, with JSON as its input."
+        ),
+    ] = None,
     rules: RulesOption = None,
     known: KnownOption = None,
     ocr: OcrOption = Ocr.auto,
@@ -51,10 +57,12 @@ def watch(
     import logging
 
     from ingest.intake.inbox import Inbox, log
+    from ingest.intake.notify import Notifier, arguments_of
     from ingest.intake.pool import Pool
     from ingest.intake.readiness import Tracker
     from ingest.model.errors import UsageError
 
+    arguments = None if notify is None else arguments_of(notify)
     if once and not inbox.is_dir():
         raise UsageError(f"{inbox}: no such folder; check the path")
     try:
@@ -71,7 +79,8 @@ def watch(
         open_store(store, rules, create=True) as opened,
         Pool(make_reader(rules, known, ocr), workers) as pool,
     ):
-        watcher = Inbox(inbox, opened, pool, Tracker(settle, patience))
+        notifier = Notifier(opened, inbox, arguments) if arguments else None
+        watcher = Inbox(inbox, opened, pool, Tracker(settle, patience), notifier)
         _on_stop(watcher.stop)
         if not watcher.watch(_POLL_SECONDS, once):
             raise typer.Exit(1)

@@ -1,7 +1,7 @@
 """Commands on what the store holds."""
 
 from datetime import datetime
-from enum import StrEnum
+from enum import Enum, StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -20,13 +20,14 @@ from ingest.cli.options import (
 )
 
 if TYPE_CHECKING:
-    from ingest.store.queries import Filters
+    from ingest.store.queries import Filters, Row
 
 _STATUSES = (
     "accepted",
     "incomplete",
     "needs_review",
     "waiting",
+    "held",
     "adjusted",
     "no_adjustment",
     "cancelled",
@@ -59,12 +60,15 @@ class Export(StrEnum):
     ics = "ics"
 
 
-class Verdict(StrEnum):
+class Verdict(Enum):
     correct = "correct"
     approve = "approve"
     confirm = "confirm"
     reject = "reject"
     reopen = "reopen"
+    split = "split"
+    release = "release"
+    exclude = "exclude"
 
 
 def _filters(
@@ -90,7 +94,7 @@ def list_(
 ) -> None:
     """List the stored actions, and what each is waiting for."""
     from ingest.cli.output import emit_json, say, table
-    from ingest.store.queries import find_actions, find_documents
+    from ingest.store.queries import find_actions, find_documents, state_text
 
     filters = _filters(isin, product, status, since, until)
     with open_store(store) as opened:
@@ -107,48 +111,56 @@ def list_(
             ]
         else:
             header = ("id", "company", "events", "state")
-            lines = [
-                (row["id"], row["company"], row["events"], _state(row["state"], row["detail"]))
-                for row in rows
-            ]
+            lines = [(row["id"], row["company"], row["events"], state_text(row)) for row in rows]
     if lines:
         table(lines, header)
     else:
         say("nothing is stored that fits")
 
 
-def _state(state: str, detail: str) -> str:
-    return detail if state == "waiting" else state.replace("_", " ") + (f": {detail}" if detail else "")
+def _show_state(action: "Row") -> None:
+    from ingest.cli.output import emit
+    from ingest.store.queries import state_text
+
+    emit(f"{action['id']} (revision {action['revision']}): {state_text(action)}")
+    for hold in action["holds"]:
+        emit(f"  {hold['check']}: {hold['remedy']}")
 
 
 def show(name: Id, json: JsonOption = False, store: StoreOption = DEFAULT_STORE) -> None:
     """Show one action with its documents, history and output."""
     from ingest.cli.display import show_evidence, show_notice
     from ingest.cli.output import emit, emit_json, table
-    from ingest.store import queries
+    from ingest.store import history, queries
 
     with open_store(store) as opened:
         action = queries.get_action(opened, name)
-        details, notice = queries.details(opened, action), queries.record_of(opened, action)
+        details, notice = history.details(opened, action), queries.record_of(opened, action)
     if json:
         emit_json(
             details.pop("record")
             | {key: value for key, value in details.items() if key not in ("events", "products")}
         )
         return
-    emit(f"{action['id']} (revision {action['revision']}): {_state(action['state'], action['detail'])}")
+    _show_state(action)
     show_notice(notice)
     show_evidence(notice)
     emit()
-    table(queries.timeline(details), indent="  ")
+    table(history.timeline(details), indent="  ")
 
 
 def decide(
     name: Id,
-    verdict: Annotated[Verdict, typer.Argument(metavar="correct|approve|confirm|reject|reopen")],
+    verdict: Annotated[
+        Verdict, typer.Argument(metavar="correct|approve|confirm|reject|reopen|split|release|exclude")
+    ],
     values: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[FIELD=VALUE]...", help="For correct, such as events.0.amount=2.50"),
+        typer.Argument(
+            metavar="[FIELD=VALUE|FILE]...",
+            help="For correct, such as events.0.amount=2.50. For exclude, a file that a hold names. "
+            "For split, the second action's documents, if ex-date and terms do not tell them apart.",
+        ),
     ] = None,
     by: Annotated[
         str | None, typer.Option(metavar="NAME", help="Who decides. Default: the logged-in user.")
@@ -160,26 +172,32 @@ def decide(
     store: StoreOption = DEFAULT_STORE,
     rules: RulesOption = None,
 ) -> None:
-    """Correct, approve, confirm or reject an action, as the review page does."""
-    from ingest.cli.output import emit
+    """Correct, approve, release, split or reject an action, as the review page does."""
     from ingest.model.errors import UsageError
     from ingest.store import review as reviewing
+    from ingest.store.queries import documents_of, get_action
 
-    pairs = [value.partition("=") for value in values or ()]
+    files = (values or []) if verdict in (Verdict.split, Verdict.exclude) else []
+    pairs = [] if files else [value.partition("=") for value in values or ()]
     if bool(pairs) != (verdict == Verdict.correct) or not all(sign for _, sign, _ in pairs):
         raise UsageError("give FIELD=VALUE pairs with correct, and only with it")
+    if verdict == Verdict.exclude and not files:
+        raise UsageError("exclude needs the name of a file; `eurex-ingest show` gives it with the hold")
     with open_store(store, rules) as opened:
-        corrections = {field: value for field, _, value in pairs}
-        action = reviewing.decide(
+        documents = documents_of(opened, get_action(opened, name)["id"])
+        reviewing.decide(
             opened,
             name,
             verdict.value,
             by or reviewing.login(),
-            values=corrections,
+            values={field: value for field, _, value in pairs},
+            files=files,
             note=note,
             revision=revision,
         )
-    emit(f"{action['id']} (revision {action['revision']}): {_state(action['state'], action['detail'])}")
+        actions = {(own := get_action(opened, document["sha256"]))["id"]: own for document in documents}
+    for action in actions.values():
+        _show_state(action)
 
 
 def fixture(

@@ -4,14 +4,14 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from ingest.intake.examine import Job, internal_error
 from ingest.intake.pool import Pool
 from ingest.intake.sources import Entry, entries, walk
 from ingest.model.errors import IngestError, UsageError
-from ingest.store import documents, outbox, queries
-from ingest.store.documents import Examined
+from ingest.store import deliveries, documents, outbox, queries
+from ingest.store.arrivals import Arrival, Examined, Way
 from ingest.store.folder import Store
 from ingest.store.queries import Row
 
@@ -33,7 +33,7 @@ def find_entries(paths: Sequence[Path], store: Path) -> Iterator[Entry]:
         if not path.exists():
             raise UsageError(f"{path}: no such file or folder; check the path")
     return (
-        entry
+        entry.below(path if path.is_dir() else path.parent)
         for path in paths
         for file in walk(path, frozenset({store.resolve()}))
         for entry in entries(file)
@@ -46,6 +46,7 @@ def take_in(
     found: Iterable[Entry],
     on_file: Callable[[str, Row, bool], None],
     *,
+    by: Way = "backfill",
     retry: Callable[[Row], bool] = lambda stored: stored["cause"] == "no_ocr",
     stopped: Callable[[], bool] = lambda: False,
 ) -> Tally:
@@ -56,7 +57,18 @@ def take_in(
     tally = Tally(delivered=outbox.deliver(store))
     batch: list[tuple[Examined, bytes | None]] = []
     # The names of the files with each hash that is being read.
-    under_way: dict[str, list[str]] = {}
+    under_way: dict[str, list[Entry]] = {}
+    known_tables: set[str] = set()
+
+    def arrival(entry: Entry, sha256: str) -> Arrival:
+        return Arrival(sha256, by, entry.root, entry.name, PurePath(entry.source).as_posix())
+
+    def is_wanted(entry: Entry, stored: Row) -> bool:
+        """A table that comes again may be a correction, or another desk's."""
+        if stored["kind"] not in deliveries.TABLES:
+            return retry(stored)
+        known_tables.add(stored["sha256"])
+        return by != "backfill" or not deliveries.is_backfilled(store, arrival(entry, stored["sha256"]))
 
     def report(source: str, stored: Row, is_new: bool) -> None:
         tally.outcomes[stored["status"], stored["cause"]] += 1
@@ -70,22 +82,23 @@ def take_in(
             job = entry.job()
             stored = queries.document(store, job.sha256)
             if job.sha256 in under_way:
-                under_way[job.sha256].append(entry.source)
-            elif stored and not retry(stored):
+                under_way[job.sha256].append(entry)
+            elif stored and not is_wanted(entry, stored):
                 report(entry.source, stored, False)
             else:
-                under_way[job.sha256] = [entry.source]
+                under_way[job.sha256] = [entry]
                 if isinstance(job, Job):
                     yield job
                 else:
                     batch.append((job, None))
 
     def commit() -> None:
-        tally.delivered += _add(store, batch) if batch else []
+        arrivals = [arrival(e, item.sha256) for item, _ in batch for e in under_way[item.sha256] if e.name]
+        tally.delivered += _add(store, batch, arrivals) if batch else []
         for item, _ in batch:
             stored = queries.document(store, item.sha256) or {}
-            for number, source in enumerate(under_way.pop(item.sha256)):
-                report(source, stored, number == 0)
+            for number, entry in enumerate(under_way.pop(item.sha256)):
+                report(entry.source, stored, number == 0 and item.sha256 not in known_tables)
         batch.clear()
 
     since = time.monotonic()
@@ -99,14 +112,16 @@ def take_in(
     return tally
 
 
-def _add(store: Store, batch: list[tuple[Examined, bytes | None]]) -> list[str]:
+def _add(store: Store, batch: list[tuple[Examined, bytes | None]], arrivals: list[Arrival]) -> list[str]:
     """A bug that one file sets off must not stop the others, nor stop a watcher on every start."""
     try:
-        return documents.add(store, batch)
+        return documents.add(store, batch, arrivals)
     except IngestError:
         raise
     except Exception as error:
         if len(batch) > 1:
-            return [name for one in batch for name in _add(store, [one])]
+            return [name for one in batch for name in _add(store, [one], arrivals)]
         item, data = batch[0]
-        return documents.add(store, [(internal_error(Job(item.sha256, item.source, b""), error), data)])
+        return documents.add(
+            store, [(internal_error(Job(item.sha256, item.source, b""), error), data)], arrivals
+        )

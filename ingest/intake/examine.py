@@ -9,7 +9,7 @@ from ingest.model.errors import IngestError
 from ingest.model.notice import unreadable
 from ingest.read.formats import is_image, is_pdf
 from ingest.reader import Reader
-from ingest.store.documents import Examined
+from ingest.store.arrivals import Examined
 from ingest.tables import prices, series
 from ingest.tables.sheet import find_sheet
 

@@ -3,24 +3,23 @@
 The folder is polled, since network shares send no events.
 """
 
-import hashlib
 import logging
 import time
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
+from datetime import date
 from itertools import count, islice
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
 from ingest.intake.backfill import take_in
+from ingest.intake.notify import Notifier
 from ingest.intake.pool import Pool
 from ingest.intake.readiness import Signature, Tracker, signature
 from ingest.intake.sources import Entry, entries, walk
-from ingest.model.errors import IngestError, UsageError
+from ingest.model.errors import UsageError
 from ingest.reader import printable
-from ingest.store import outbox
+from ingest.store import deliveries, outbox, status, watchers
 from ingest.store.folder import Store, StoreWriteError
 from ingest.store.queries import Row, has_failed
 
@@ -32,10 +31,18 @@ _RETRY_SECONDS = 5
 _AFTERCARE_SECONDS = 3600
 log = logging.getLogger("eurex-ingest")
 
+_Taken = tuple[Entry, Row, bool]
+"""A file, its stored document, and whether that is new."""
+
 
 class Inbox:
-    def __init__(self, folder: Path, store: Store, pool: Pool, tracker: Tracker) -> None:
+    def __init__(
+        self, folder: Path, store: Store, pool: Pool, tracker: Tracker, notifier: Notifier | None = None
+    ) -> None:
         self.folder, self.store, self.pool, self.tracker = folder, store, pool, tracker
+        self._notifier = notifier
+        self._pulse: watchers.Pulse | None = None
+        self._logged = status.last_transition(store)
         self._stopped = False
         self._moved: dict[Path, tuple[int, float, str]] = {}
         self._trouble: dict[str, str] = {}
@@ -56,17 +63,13 @@ class Inbox:
             or self.store.root.resolve() in self.folder.resolve().parents
         ):
             raise UsageError(f"{self.folder}: the inbox must not be inside the store; name another folder")
-        name = hashlib.sha256(bytes(self.folder.resolve())).hexdigest()[:12]
-        try:
-            with FileLock(self.store.root / f"watch-{name}.lock", timeout=0):
-                if not once:
-                    log.info("watching %s; the store is %s", self.folder, self.store.root)
-                return self._once() if once else self._loop(interval)
-        except Timeout as error:
-            raise IngestError(
-                f"{self.folder}: another watcher already takes this inbox into {self.store.root}; "
-                "stop it first"
-            ) from error
+        with watchers.watching(self.store, self.folder, is_service=not once) as self._pulse:
+            if not once:
+                log.info("watching %s; the store is %s", self.folder, self.store.root)
+            is_done = self._once() if once else self._loop(interval)
+            if self._notifier:
+                self._notifier.finish()
+            return is_done
 
     def _once(self) -> bool:
         self.tracker.patience = 0
@@ -90,8 +93,13 @@ class Inbox:
             except StoreWriteError as error:
                 self._complain("store", f"{error}; files stay in the inbox until it works")
                 pause = _RETRY_SECONDS
+            self._beat()
             self._pause(pause)
         return True
+
+    def _beat(self) -> None:
+        if self._pulse:
+            self._pulse.beat(self._trouble.get("store") or self._trouble.get("inbox") or "")
 
     def _files(self) -> list[Path]:
         skip = frozenset(
@@ -113,42 +121,51 @@ class Inbox:
         """Takes the files that are ready, and returns how many were moved."""
         self._fetch_back_grown()
         ready = self.tracker.ready(self._files(), time.monotonic())
-        # Oldest first, since a later price or series file corrects an earlier one.
         order = sorted(ready, key=lambda path: (str(path) in self._trouble, ready[path][1]))
-        results: dict[Path, list[tuple[str, Row, bool]]] = defaultdict(list)
-        homes: dict[str, Path] = {}
+        results: dict[Path, list[_Taken]] = defaultdict(list)
+        homes: dict[str, tuple[Path, Entry]] = {}
         taken = list(islice(order, _FILES_AT_ONCE))
 
         def found() -> Iterator[Entry]:
             for path in taken:
                 for entry in entries(path):
-                    homes[entry.source] = path
-                    yield entry
+                    homes[entry.source] = path, entry.below(self.folder)
+                    yield homes[entry.source][1]
 
         def note(source: str, stored: Row, is_new: bool) -> None:
-            results[homes[source]].append((source, stored, is_new))
+            path, entry = homes[source]
+            results[path].append((entry, stored, is_new))
+            self._beat()
 
         delivered = outbox.deliver(self.store)
         if taken:
             delivered += take_in(
-                self.store, self.pool, found(), note, retry=has_failed, stopped=lambda: self._stopped
+                self.store,
+                self.pool,
+                found(),
+                note,
+                by="inbox",
+                retry=has_failed,
+                stopped=lambda: self._stopped,
             ).delivered
         # After a stop an archive may be half taken, so every file stays for the next start.
         moved = (
             0 if self._stopped else sum(self._put_away(path, ready[path], results[path]) for path in taken)
         )
+        changes, self._logged = status.transitions_after(self.store, self._logged, date.today())
+        for action, state in changes:
+            log.info("%s: %s", action, " ".join(state.split()))
         for name in delivered:
             log.info("outbox: %s", name)
+        if self._notifier:
+            self._notifier.tick(has_news=bool(moved or changes))
         return moved
 
-    def _put_away(self, path: Path, mark: Signature, results: list[tuple[str, Row, bool]]) -> bool:
+    def _put_away(self, path: Path, mark: Signature, results: list[_Taken]) -> bool:
         if signature(path) != mark:
             return False
-        failures = [
-            f"{source.removeprefix(printable(str(self.folder))).lstrip('/')}: {stored['message']}"
-            for source, stored, _ in results
-            if has_failed(stored)
-        ]
+        failed = [(entry, stored["message"]) for entry, stored, _ in results if has_failed(stored)]
+        failures = [f"{entry.name}: {message}" for entry, message in failed]
         failures = failures if results else [f"{printable(path.name)}: the archive holds no files"]
         try:
             target = _free_name(self.folder / (FAILED if failures else DONE), path.name)
@@ -156,6 +173,9 @@ class Inbox:
                 target.with_name(target.name + NOTE_SUFFIX).write_text(
                     "\n".join(failures) + "\n", encoding="utf-8"
                 )
+            if failed:
+                paths = [f"{entry.root}/{entry.name}" for entry, _ in failed]
+                deliveries.note_kept(self.store, paths, printable(str(target.resolve())))
             path.rename(target)
         except OSError as error:
             self._complain(
@@ -164,14 +184,14 @@ class Inbox:
             return False
         self._trouble.pop(str(path), None)
         self._moved[target] = mark[0], time.monotonic(), path.name
-        for source, stored, is_new in results:
+        for entry, stored, is_new in results:
             outcome = stored["status"].replace("_", " ") + (
                 f": {stored['message']}" if stored["message"] else ""
             )
             action = f" [{stored['action']}]" if stored["action"] else ""
             log.info(
                 "%s: %s%s%s",
-                " ".join(Path(source).name.split()),
+                " ".join(entry.name.split()),
                 "" if is_new else "already stored, ",
                 outcome,
                 action,

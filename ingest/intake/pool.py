@@ -11,7 +11,7 @@ from ingest.intake.worker import Worker
 from ingest.model.errors import IngestError, UsageError
 from ingest.read import limits
 from ingest.reader import Reader
-from ingest.store.documents import Examined
+from ingest.store.arrivals import Examined
 
 # Small files travel together. A scan fills a parcel alone, so that slow files spread over the workers.
 _PARCEL_FILES, _PARCEL_BYTES = 12, 1_000_000

@@ -39,13 +39,10 @@ def reread(
     delivered = take_in(store, pool, found, lambda *_: on_file(), retry=lambda _: True).delivered
     # New conventions can change figures although no record changed.
     with store.transaction():
-        handover.advance(
-            store,
-            {
-                row[0]: None
-                for row in store.db.execute("SELECT id FROM actions WHERE state IN ('adjusted', 'waiting')")
-            },
+        query = (
+            "SELECT id FROM actions WHERE state IN ('adjusted', 'waiting', 'no_adjustment') OR holds != '[]'"
         )
+        handover.advance(store, {}, [row[0] for row in store.db.execute(query)])
     return list(_differences(store, last)), delivered + outbox.deliver(store)
 
 

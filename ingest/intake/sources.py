@@ -7,7 +7,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from functools import partial
-from pathlib import Path, PurePosixPath
+from pathlib import Path, PurePath, PurePosixPath
 from typing import NamedTuple
 
 from ingest.intake.examine import Job, failure
@@ -15,7 +15,7 @@ from ingest.model.errors import UnreadableError
 from ingest.read import limits
 from ingest.read.formats import file_bytes
 from ingest.reader import printable
-from ingest.store.documents import Examined
+from ingest.store.arrivals import Examined
 
 MAX_ARCHIVE_DEPTH = 3
 _UNFINISHED = (".part", ".partial", ".filepart", ".tmp", ".crdownload", ".download", "~")
@@ -27,10 +27,17 @@ _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, OSError, EOFError, ValueError, No
 class Entry(NamedTuple):
     source: str
     load: Callable[[], bytes]
+    # The folder that was named, and the file's path below it. A stored original has neither.
+    root: str = ""
+    name: str = ""
 
     @classmethod
     def of(cls, path: Path) -> "Entry":
         return cls(printable(str(path)), partial(file_bytes, path))
+
+    def below(self, folder: Path) -> "Entry":
+        name = PurePath(self.source).relative_to(printable(str(folder))).as_posix()
+        return self._replace(root=printable(folder.resolve().as_posix()), name=name)
 
     def job(self) -> Job | Examined:
         """The file ready to be examined, or the failure to get at it, filed under a hash of its name."""

@@ -13,7 +13,7 @@ from contextlib import suppress
 from ingest.intake.examine import Job, examine, failure, internal_error
 from ingest.read import limits
 from ingest.reader import Reader
-from ingest.store.documents import Examined
+from ingest.store.arrivals import Examined
 
 
 class Worker:

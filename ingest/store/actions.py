@@ -10,7 +10,7 @@ from ingest.checks.record import checked
 from ingest.engine.calendar import last_cum_day
 from ingest.model.events import describe
 from ingest.model.notice import Notice, doubt
-from ingest.store import handover
+from ingest.store import outbox
 from ingest.store.folder import Store, now
 from ingest.store.queries import decisions_on, reading_of
 
@@ -116,7 +116,7 @@ def _save(store: Store, own: Group, at_hand: Mapping[str, Notice]) -> Notice | N
     )
     events = "; ".join(map(describe, notice.events))
     db.execute(
-        "INSERT OR REPLACE INTO actions VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, '')",
+        "INSERT OR REPLACE INTO actions VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, '', '[]', 0)",
         (
             action,
             revision,
@@ -131,6 +131,10 @@ def _save(store: Store, own: Group, at_hand: Mapping[str, Notice]) -> Notice | N
     )
     if current:
         _forget_products(store, action, current["products"])
+    elif db.execute("DELETE FROM aliases WHERE old = ?", (action,)).rowcount:
+        # After a split, an action that had gone into another takes back the version that bears its name.
+        named = "name > ?1 || '.v' AND name < ?1 || '.w' AND superseded_by IS NULL"
+        db.execute(f"UPDATE handovers SET action = ?1 WHERE {named}", (action,))
     db.executemany("INSERT OR IGNORE INTO action_products VALUES (?, ?)", [(code, action) for code in codes])
     db.executemany(
         "UPDATE documents SET action = ? WHERE sha256 = ?", [(action, sha256) for sha256 in documents]
@@ -167,20 +171,16 @@ def _record(store: Store, own: Group, at_hand: Mapping[str, Notice]) -> tuple[No
 def _retire(store: Store, old: str, heir: str | None) -> set[str]:
     """An action whose documents went elsewhere lives on under the heir's id, with its history."""
     db = store.db
-    if heir is None and handover.current_versions(store, old):
+    if heir is None and outbox.current_versions(store, old):
         # Its output is out there, so the action stays, and a person must look.
-        detail = "its document no longer reads as this action, but adjusted series were handed over"
-        db.execute(
-            "UPDATE actions SET state = 'needs_review', status = 'needs_review', detail = ? WHERE id = ?",
-            (detail, old),
-        )
-        return set()
+        return {old}
     row = db.execute("SELECT products FROM actions WHERE id = ?", (old,)).fetchone()
     _forget_products(store, old, row["products"])
     db.execute("DELETE FROM actions WHERE id = ?", (old,))
+    db.execute("DELETE FROM isin_changes WHERE action = ?", (old,))
     if heir is None:
         return set()
-    for table in ("revisions", "handovers", "messages", "aliases"):
+    for table in ("revisions", "handovers", "messages", "aliases", "transitions"):
         db.execute(f"UPDATE {table} SET action = ? WHERE action = ?", (heir, old))
     db.execute("INSERT OR REPLACE INTO aliases VALUES (?, ?)", (old, heir))
     return {heir}

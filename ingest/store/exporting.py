@@ -28,7 +28,9 @@ def action_records(store: Store, filters: Filters) -> Iterator[ActionRecord]:
         notice, r_factor = record_of(store, action), None
         if action["state"] == "adjusted" or notice.result:
             with suppress(IngestError):
-                r_factor = make_plan(notice, stored_market(store, notice), store.rules.conventions).factor.r
+                r_factor = make_plan(
+                    notice, stored_market(store, action, notice), store.rules.conventions
+                ).factor.r
         stored = {name: action[name] for name in ("id", "state", "revision", "status")}
         cum_day = action["last_cum_day"] and date.fromisoformat(action["last_cum_day"])
         yield ActionRecord.model_construct(

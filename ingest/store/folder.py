@@ -6,7 +6,7 @@ import sqlite3
 import sys
 import time
 import uuid
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
@@ -14,7 +14,7 @@ from typing import Self
 
 from ingest.model.errors import IngestError, UsageError
 from ingest.rules import Rules
-from ingest.store.schema import MIGRATIONS
+from ingest.store.schema import FUNCTIONS, MIGRATIONS
 
 FORMAT_VERSION = len(MIGRATIONS)
 DATABASE = "store.sqlite"
@@ -69,6 +69,8 @@ class Store:
     def _migrate(self) -> None:
         if self._version() < FORMAT_VERSION:
             self._use_write_ahead_log()
+            for name, function in FUNCTIONS.items():
+                self.db.create_function(name, -1, function)
             with self.transaction():
                 for step in MIGRATIONS[self._version() :]:
                     for statement in step.split(";"):
@@ -114,14 +116,18 @@ class Store:
 
     def write_files(self, files: Mapping[Path, bytes]) -> None:
         """Each file appears whole or not at all, and is on the disk when this returns."""
-        self.staging.mkdir(exist_ok=True)
         partial = {path: self.staging / f"{uuid.uuid4().hex}.tmp" for path in files}
         folders = {path.parent for path in files}
+        if not self.staging.is_dir():
+            self.staging.mkdir(exist_ok=True)
+            folders.add(self.root)
         try:
             for path, data in files.items():
                 partial[path].write_bytes(data)
-            for folder in folders:
+            for folder in [folder for folder in folders if not folder.is_dir()]:
                 folder.mkdir(parents=True, exist_ok=True)
+                # A new folder is itself an entry, of each folder above it that may be new too.
+                folders.update(above for above in folder.parents if above.is_relative_to(self.root))
             self._sync(list(partial.values()))
             for path in files:
                 partial[path].replace(path)
@@ -129,13 +135,21 @@ class Store:
         finally:
             for leftover in partial.values():
                 leftover.unlink(missing_ok=True)
+        self.sync_folders(folders)
+
+    def sync_folders(self, folders: Iterable[Path]) -> None:
+        """A rename survives a power cut only once its folder is on the disk."""
         if os.name == "posix":
             self._sync(list(folders))
+
+    def sync_tree(self, folder: Path) -> None:
+        paths = [folder, *folder.rglob("*")]
+        self._sync([path for path in paths if os.name == "posix" or path.is_file()])
 
     def _sync(self, paths: list[Path]) -> None:
         """Linux flushes a whole file system in one call, which beats a hundred calls for single files."""
         at_once = sys.platform == "linux" and len(paths) > _SYNC_ONE_BY_ONE
-        for path in [self.root] if at_once else paths:
+        for path in paths[:1] if at_once else paths:
             handle = os.open(path, os.O_RDONLY if os.name == "posix" else os.O_RDWR)
             try:
                 if not at_once:

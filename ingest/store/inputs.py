@@ -1,63 +1,146 @@
-"""Finds the series and the prices that an action needs among the stored files."""
+"""Gathers from the stored files all that the hand-over needs to know of an action."""
 
-from datetime import date
-from pathlib import PurePath
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from datetime import date, timedelta
+from functools import cache, lru_cache, partial
+from pathlib import Path
 
-from ingest.engine.calendar import last_cum_day
+from ingest.actions import books, prices
+from ingest.actions.books import Snapshot
+from ingest.actions.decisions import in_force
+from ingest.actions.gate import Case, Earlier
+from ingest.actions.prices import Prices, Quote
+from ingest.checks.close import LOOK_BACK_DAYS
 from ingest.model.adjustment import Market
 from ingest.model.notice import Notice
 from ingest.store.folder import Store
-from ingest.tables.series import read_series
+from ingest.store.outbox import current_versions
+from ingest.store.queries import Row, decisions_on, get_action, record_of
+from ingest.tables.series import SeriesTable, read_series
 
 
-class Snapshot(NamedTuple):
-    """The rows that one file has for one product and day. Rows without `as_of` date from their arrival."""
+def case_of(store: Store, action: Row, notice: Notice) -> Case:
+    documents = [
+        row[0] for row in store.db.execute("SELECT sha256 FROM documents WHERE action = ?", (action["id"],))
+    ]
+    decisions, handed = decisions_on(store, documents), current_versions(store, action["id"])
+    ex_date = notice.effective_date or notice.page_date
+    snapshots, quotes = _snapshots(store, action["products"], ex_date), _prices(store, action)
+    return Case(
+        notice=notice,
+        conventions=store.rules.conventions,
+        today=date.today(),
+        snapshots=snapshots,
+        read=cache(partial(_rows, store, action["products"])),
+        prices=quotes,
+        earlier=partial(_earlier, store, action),
+        handed=handed,
+        is_rejected=action["state"] == "rejected",
+        released={key: decision.by for decision in in_force(decisions) for key in decision.holds},
+        failed=_failed(store, [*(own[-1] for own in books.by_source(snapshots)), *quotes.standing]),
+        record=(*sorted(documents), *(str(decision.number) for decision in decisions)),
+    )
 
-    product: str
-    as_of: str
-    sha256: str
-    name: str
-    arrived: str
+
+def _marks(values: Sequence[object]) -> str:
+    return ", ".join("?" * len(values))
 
 
-def snapshots_before(store: Store, notice: Notice) -> list[Snapshot]:
-    """Each product's latest series from before the ex-date. A file replaces an earlier one of its name."""
+def _snapshots(store: Store, products: list[str], ex_date: date | None) -> list[Snapshot]:
+    """All from before the ex-date, of each source that has ever held one of the products."""
+    query = f"""
+        SELECT source, name, sha256, id AS delivery, as_of, undated, stamp
+        FROM deliveries JOIN delivered_days ON delivery = id
+        WHERE source IN (
+            SELECT source FROM holdings JOIN deliveries ON id = delivery WHERE product IN ({_marks(products)})
+        ) AND as_of < ? AND NOT EXISTS (
+            SELECT 1 FROM exclusions WHERE subject IN ({_marks(products)}) AND exclusions.delivery = id
+                AND as_of <= day AND day < ?)"""
+    rows = store.db.execute(query, (*products, str(ex_date), *products, str(ex_date))) if ex_date else ()
+    return [Snapshot.model_validate(dict(row)) for row in rows]
+
+
+def _rows(store: Store, products: list[str], snapshot: Snapshot) -> list[Row]:
+    query = f"SELECT 1 FROM holdings WHERE product IN ({_marks(products)}) AND delivery = ?"
+    if not store.db.execute(query, (*products, snapshot.delivery)).fetchone():
+        return []
+    return [
+        row | {"as_of": row.get("as_of") or snapshot.undated, "series_file": snapshot.name}
+        for row in _table(store.original(snapshot.sha256), snapshot.name).rows_of(set(products))
+    ]
+
+
+@lru_cache(maxsize=4)
+def _table(original: Path, name: str) -> SeriesTable:
+    """One evening's file serves many actions."""
+    return read_series(name, original.read_bytes())
+
+
+def isins_of(store: Store, isin: str, only_sound: bool = False) -> list[str]:
+    """The ISIN, and all that the same share had before or has since."""
+    found = [isin]
+    query = "SELECT iif(old = ?1, new, old) FROM isin_changes WHERE (old = ?1 OR new = ?1) AND is_sound >= ?2"
+    for known in found:
+        found += [row[0] for row in store.db.execute(query, (known, only_sound)) if row[0] not in found]
+    return found
+
+
+def _prices(store: Store, action: Row) -> Prices:
+    if not (action["isin"] and action["last_cum_day"]):
+        return Prices()
+    isins, day = isins_of(store, action["isin"], only_sound=True), date.fromisoformat(action["last_cum_day"])
+    query = f"""
+        SELECT source, name, delivery, isin, day, market
+        FROM closes JOIN deliveries ON deliveries.id = delivery
+        WHERE isin IN ({_marks(isins)}) AND day BETWEEN ? AND ? AND NOT EXISTS (
+            SELECT 1 FROM exclusions e
+            WHERE subject = ? AND e.delivery = closes.delivery AND e.day = closes.day)"""
+    rows = store.db.execute(
+        query, (*isins, str(day - timedelta(days=LOOK_BACK_DAYS)), str(day), action["isin"])
+    )
+    found = prices.sort_out(
+        (
+            Quote(source, name, delivery, isin, date.fromisoformat(then), Market.model_validate_json(market))
+            for source, name, delivery, isin, then, market in rows
+        ),
+        day,
+    )
+    unproven = f"""
+        SELECT action, new FROM isin_changes WHERE old IN ({_marks(isins)}) AND NOT is_sound
+            AND EXISTS (SELECT 1 FROM closes WHERE isin = new AND day = ?)"""
+    return found._replace(unproven=list(map(tuple, store.db.execute(unproven, (*isins, str(day))))))
+
+
+def _failed(store: Store, used: Sequence[Snapshot | Quote]) -> dict[str, tuple[str, str]]:
     query = """
-        SELECT as_of, sha256, source, received_at FROM snapshots JOIN documents USING (sha256)
-        WHERE product = ?1 AND as_of = (SELECT max(as_of) FROM snapshots WHERE product = ?1 AND as_of < ?2)
-        ORDER BY documents.rowid"""
-    found = {}
-    for product in notice.products:
-        for as_of, sha256, source, received_at in store.db.execute(
-            query, (product.code, str(notice.effective_date or notice.page_date))
-        ):
-            name = PurePath(source).name
-            found[product.code, name] = Snapshot(product.code, as_of, sha256, name, received_at[:10])
-    return sorted(found.values())
+        SELECT failures.name, failures.sha256 FROM deliveries JOIN failures USING (path)
+        WHERE id = ?1 AND id = (SELECT max(id) FROM deliveries WHERE source = ?2)"""
+    return {
+        own.source: (row[0], row[1])
+        for own in used
+        for row in store.db.execute(query, (own.delivery, own.source))
+    }
 
 
-def series_rows(store: Store, snapshots: list[Snapshot]) -> list[dict[str, Any]]:
-    rows = []
-    for name, sha256, arrived in sorted({(s.name, s.sha256, s.arrived) for s in snapshots}):
-        wanted = {(s.product, s.as_of) for s in snapshots if s.sha256 == sha256}
-        table = read_series(name, store.original(sha256).read_bytes())
-        for chunk in table.chunks():
-            for series, cells in zip(chunk.series, zip(*chunk.cells, strict=True), strict=True):
-                as_of = series.as_of or date.fromisoformat(arrived)
-                if (series.product, as_of.isoformat()) in wanted:
-                    rows.append(
-                        {**dict(zip(table.columns, cells, strict=True)), "as_of": as_of, "series_file": name}
-                    )
-    return rows
+def _earlier(store: Store, action: Row, product: str, since: date) -> list[Earlier]:
+    query = """
+        SELECT id FROM action_products JOIN actions ON id = action
+        WHERE product = ? AND day > ? AND day <= ? AND id != ? AND state NOT IN ('cancelled', 'rejected')
+        ORDER BY day, id"""
+    found = []
+    for row in store.db.execute(query, (product, str(since), action["day"], action["id"])).fetchall():
+        other = get_action(store, row[0])
+        found.append(Earlier(other["id"], record_of(store, other), _prices_used(store, other)))
+    return found
 
 
-def stored_market(store: Store, notice: Notice) -> Market:
-    """The last cum day's prices from the latest price file. Eurex's own result goes before it."""
+def _prices_used(store: Store, action: Row) -> Market | None:
+    handed = current_versions(store, action["id"]) if action["state"] == "adjusted" else ()
+    return handed[0].trail.prices if handed else None
+
+
+def stored_market(store: Store, action: Row, notice: Notice) -> Market:
+    """The prices that went out, or else those at hand. Eurex's own close goes before both."""
     if notice.result and notice.result.close:
         return Market()
-    day = last_cum_day(notice, store.rules.conventions.calendar)
-    row = store.db.execute(
-        "SELECT market FROM closes WHERE isin = ? AND day = ? ORDER BY id DESC", (notice.isin, str(day))
-    ).fetchone()
-    return Market.model_validate_json(row[0]) if row else Market()
+    return _prices_used(store, action) or prices.choose(_prices(store, action).standing)[0]

@@ -1,5 +1,6 @@
 """Questions to the store. Nothing here writes."""
 
+import json
 import sqlite3
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -8,19 +9,20 @@ from typing import Any
 
 from ingest.actions.decisions import Decision
 from ingest.model.errors import IngestError
-from ingest.model.fields import changes, shown
 from ingest.model.notice import Notice
 from ingest.store.folder import Store
 
 Row = dict[str, Any]
-STATES = ("needs_review", "incomplete", "waiting", "adjusted", "no_adjustment", "cancelled", "rejected")
-_PAST_TENSE = {
-    "correct": "corrected",
-    "approve": "approved",
-    "confirm": "confirmed",
-    "reject": "rejected",
-    "reopen": "reopened",
-}
+STATES = (
+    "needs_review",
+    "incomplete",
+    "waiting",
+    "held",
+    "adjusted",
+    "no_adjustment",
+    "cancelled",
+    "rejected",
+)
 _DOCUMENT = "sha256, source, status, kind, format, pages, cause, message, received_at, action"
 
 
@@ -82,7 +84,19 @@ def count_states(store: Store) -> dict[str, int]:
 
 
 def _action(row: sqlite3.Row) -> Row:
-    return {**row, "products": row["products"].split()}
+    return {
+        **row,
+        "products": row["products"].split(),
+        "holds": json.loads(row["holds"]),
+        "confirmed_by_eurex": bool(row["confirmed_by_eurex"]),
+    }
+
+
+def state_text(action: Row) -> str:
+    """An action's state with its cause, as `list` and the log give it."""
+    state, detail = action["state"], action["detail"]
+    text: str = detail if state == "waiting" else state.replace("_", " ") + (f": {detail}" if detail else "")
+    return f"{text}, confirmed by Eurex" if action["confirmed_by_eurex"] else text
 
 
 def find_documents(store: Store, filters: Filters) -> Iterator[Row]:
@@ -162,79 +176,4 @@ def decisions_on(store: Store, documents: Iterable[str]) -> list[Decision]:
     return [
         Decision.model_validate_json(rows[number]).model_copy(update={"number": number})
         for number in sorted(rows)
-    ]
-
-
-def details(store: Store, action: Row) -> Row:
-    """All that is known of an action, ready for JSON."""
-    documents = documents_of(store, action["id"])
-    history: list[Row] = []
-    previous: Notice | None = None
-    for row in store.db.execute("SELECT * FROM revisions WHERE action = ? ORDER BY id", (action["id"],)):
-        notice = Notice.model_validate_json(row["record"])
-        differences = (
-            [{"field": field, "old": old, "new": new} for field, old, new in changes(previous, notice)]
-            if previous
-            else []
-        )
-        history.append(
-            {
-                "revision": row["id"],
-                "at": row["made_at"],
-                "documents": row["documents"].split(),
-                "changes": differences,
-            }
-        )
-        previous = notice
-    handovers = store.db.execute(
-        "SELECT name, version, made_at, superseded_by FROM handovers WHERE action = ? ORDER BY rowid",
-        (action["id"],),
-    )
-    return action | {
-        "record": record_of(store, action).model_dump(mode="json"),
-        "documents": documents,
-        "history": history,
-        "decisions": [
-            decision.model_dump(mode="json", exclude={"values", "number", "voids"})
-            for decision in decisions_on(store, (d["sha256"] for d in documents))
-        ],
-        "handovers": list(map(dict, handovers)),
-    }
-
-
-def timeline(action: Row) -> list[tuple[str, str]]:
-    """What happened to an action and when, in words, from its `details`."""
-
-    def listed(differences: list[Row]) -> str:
-        parts = [
-            f"{d['field']} {shown(d['old'])} -> {shown(d['new'])}"
-            for d in differences
-            if d["old"] is not None or not d["field"].startswith("result")
-        ]
-        return ", ".join(parts[:8]) + (f" and {len(parts) - 8} more" if len(parts) > 8 else "")
-
-    entries = [
-        (d["received_at"], f"received {d['source']} ({d['status'].replace('_', ' ')})")
-        for d in action["documents"]
-    ]
-    entries += [
-        (
-            d["at"],
-            f"{_PAST_TENSE[d['kind']]} by {d['by']}"
-            + "".join(f": {part}" for part in (listed(d["changes"]), d["note"]) if part),
-        )
-        for d in action["decisions"]
-    ]
-    entries += [
-        (h["at"], f"revision {h['revision']}: {listed(h['changes'])}")
-        for h in action["history"]
-        if listed(h["changes"])
-    ]
-    entries += [
-        (h["made_at"], f"handed over {h['name']}" + (", now superseded" if h["superseded_by"] else ""))
-        for h in action["handovers"]
-    ]
-    return [
-        (at.replace("T", " ").replace("+00:00", " UTC"), text)
-        for at, text in sorted(entries, key=lambda entry: entry[0])
     ]

@@ -3,6 +3,24 @@
 Step n of MIGRATIONS turns format n - 1 into format n. A released step is never edited: add one.
 """
 
+from collections.abc import Callable
+from datetime import date
+from pathlib import PurePath
+
+from ingest.actions.names import read_name
+from ingest.actions.prices import isin_changes
+from ingest.model.notice import Notice
+
+# What the steps can call beside SQLite's own functions.
+FUNCTIONS: dict[str, Callable[..., str | None]] = {
+    "as_path": lambda path: PurePath(path).as_posix(),
+    "name_of": lambda path: PurePath(path).name,
+    "source_of": lambda path, day: read_name(PurePath(path).as_posix(), date.fromisoformat(day)).source,
+    "new_isin": lambda record: next(
+        (new for _, new in isin_changes(Notice.model_validate_json(record))), None
+    ),
+}
+
 MIGRATIONS = [
     """
     CREATE TABLE documents (
@@ -111,5 +129,101 @@ MIGRATIONS = [
         made_at TEXT NOT NULL
     );
     CREATE INDEX messages_by_action ON messages (action);
+    """,
+    """
+    CREATE TABLE deliveries (
+        id INTEGER PRIMARY KEY,
+        sha256 TEXT NOT NULL,
+        path TEXT NOT NULL,
+        source TEXT NOT NULL,
+        name TEXT NOT NULL,
+        undated TEXT NOT NULL,
+        stamp TEXT NOT NULL,
+        received_at TEXT NOT NULL
+    );
+    CREATE INDEX deliveries_by_source ON deliveries (source);
+    CREATE INDEX deliveries_by_file ON deliveries (sha256);
+    INSERT INTO deliveries
+        SELECT rowid - 1 - (SELECT max(rowid) FROM documents), sha256, as_path(source),
+            CASE kind WHEN 'series' THEN source_of(source, substr(received_at, 1, 10))
+                ELSE as_path(source) END,
+            name_of(source), substr(received_at, 1, 10), '', received_at
+        FROM documents WHERE kind IN ('series', 'prices');
+    CREATE TABLE delivered_days (
+        delivery INTEGER NOT NULL,
+        as_of TEXT NOT NULL,
+        PRIMARY KEY (delivery, as_of)
+    ) WITHOUT ROWID;
+    INSERT INTO delivered_days SELECT DISTINCT id, as_of FROM snapshots JOIN deliveries USING (sha256);
+    CREATE TABLE holdings (
+        product TEXT NOT NULL,
+        delivery INTEGER NOT NULL,
+        PRIMARY KEY (product, delivery)
+    ) WITHOUT ROWID;
+    INSERT INTO holdings SELECT DISTINCT product, id FROM snapshots JOIN deliveries USING (sha256);
+    DROP TABLE snapshots;
+    ALTER TABLE closes ADD COLUMN delivery INTEGER;
+    UPDATE closes SET delivery = (SELECT id FROM deliveries WHERE sha256 = closes.sha256);
+    CREATE TABLE exclusions (
+        subject TEXT NOT NULL,
+        delivery INTEGER NOT NULL,
+        day TEXT NOT NULL,
+        PRIMARY KEY (subject, delivery, day)
+    ) WITHOUT ROWID;
+    CREATE TABLE failures (
+        path TEXT NOT NULL,
+        sha256 TEXT NOT NULL,
+        name TEXT NOT NULL,
+        received_at TEXT NOT NULL,
+        kept_at TEXT,
+        PRIMARY KEY (path, sha256)
+    ) WITHOUT ROWID;
+
+    ALTER TABLE documents ADD COLUMN backfilled INTEGER NOT NULL DEFAULT 0;
+    UPDATE documents SET backfilled = 1
+        WHERE (SELECT ifnull(day, '') FROM actions WHERE id = action) < substr(received_at, 1, 10);
+    ALTER TABLE actions ADD COLUMN holds TEXT NOT NULL DEFAULT '[]';
+    ALTER TABLE actions ADD COLUMN confirmed_by_eurex INTEGER NOT NULL DEFAULT 0;
+    CREATE TABLE isin_changes (
+        action TEXT NOT NULL,
+        old TEXT NOT NULL,
+        new TEXT NOT NULL,
+        is_sound INTEGER NOT NULL
+    );
+    CREATE INDEX isin_changes_by_action ON isin_changes (action);
+    CREATE INDEX isin_changes_by_old ON isin_changes (old);
+    CREATE INDEX isin_changes_by_new ON isin_changes (new);
+    INSERT INTO isin_changes
+        SELECT actions.id, isin, new_isin(record), status != 'needs_review'
+        FROM actions JOIN revisions ON revisions.id = revision
+        WHERE instr(record, '"isin_change"') AND state != 'rejected' AND new_isin(record) NOT NULL;
+    CREATE TABLE transitions (
+        id INTEGER PRIMARY KEY,
+        action TEXT NOT NULL,
+        made_at TEXT NOT NULL,
+        state TEXT NOT NULL,
+        text TEXT NOT NULL
+    );
+    CREATE INDEX transitions_by_action ON transitions (action);
+    CREATE TABLE told (
+        inbox TEXT NOT NULL,
+        subject TEXT NOT NULL,
+        matter TEXT NOT NULL,
+        PRIMARY KEY (inbox, subject)
+    ) WITHOUT ROWID;
+
+    ALTER TABLE handovers ADD COLUMN figures TEXT;
+    ALTER TABLE handovers ADD COLUMN inputs TEXT;
+    ALTER TABLE handovers ADD COLUMN trail TEXT NOT NULL DEFAULT '{}';
+    ALTER TABLE handovers ADD COLUMN alert TEXT;
+    UPDATE handovers SET trail = ifnull((
+        SELECT '{"effective_date":"' || effective_date || '","prices":' || ifnull((
+            SELECT market FROM closes WHERE isin = actions.isin AND closes.day = last_cum_day
+            ORDER BY closes.id DESC
+        ), '{}') || '}'
+        FROM actions WHERE id = action AND state = 'adjusted'
+    ), '{}') WHERE superseded_by IS NULL;
+    UPDATE handovers SET trail = '{"withdrawn":"the action was ' || digest || '"}'
+        WHERE digest IN ('cancelled', 'rejected');
     """,
 ]

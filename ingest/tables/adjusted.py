@@ -3,16 +3,22 @@
 import json
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from functools import cached_property
+from itertools import islice
 from typing import IO, Any
 
+from ingest.checks.close import implausibility
 from ingest.engine.plan import Plan
 from ingest.engine.series import adjust_chain, adjust_series, in_order, series_type
 from ingest.engine.summary import summarise
 from ingest.model.adjustment import ActionSummary, Adjustment
 from ingest.model.errors import IngestError
 from ingest.model.series import OPTION_TYPES, Outcome, Series
-from ingest.tables.series import SHARE_MARK, SeriesTable
+from ingest.tables.series import SHARE_MARK, SeriesTable, as_contract
 from ingest.tables.write import Block, cell_text
+
+# So many rows are enough to judge a close by.
+_WITNESS_ROWS = 2000
 
 
 class AdjustedTable:
@@ -57,7 +63,21 @@ class AdjustedTable:
 
     def summaries(self) -> tuple[ActionSummary, ...]:
         held = self.table.products if self.table else None
-        return tuple(summarise(plan, self.idle, self._basket_size(plan), held) for plan in self.plans)
+        summaries = [summarise(plan, self.idle, self._basket_size(plan), held) for plan in self.plans]
+        first = summaries[0]
+        return first.model_copy(update={"warnings": first.warnings + self._doubts_on_the_close}), *summaries[
+            1:
+        ]
+
+    @cached_property
+    def _doubts_on_the_close(self) -> tuple[str, ...]:
+        """The series tell of the price before the first action only."""
+        plan = self.plans[0]
+        if not (self.table and plan.market.close):
+            return ()
+        rows = islice(self.table.rows_of(plan.products.keys()), _WITNESS_ROWS)
+        cause = implausibility(plan, map(as_contract, rows))
+        return (f"{cause}; check the price and its currency",) if cause else ()
 
     def _basket_size(self, plan: Plan) -> Decimal | None:
         """The size for which a basket's delivery is shown: that of the first series on it."""

@@ -2,9 +2,11 @@
 
 import re
 import unicodedata
+from calendar import monthrange
 from collections.abc import Iterable
 from datetime import date, timedelta
 from decimal import Decimal
+from functools import lru_cache
 
 from stdnum import isin as standard_isin
 
@@ -102,12 +104,31 @@ def day(cell: str, is_day_first: bool | None) -> date:
                 raise ValueError(f"could have the day or the month first; write it as {third}-MM-DD")
             day_number, month = (first, second) if order else (second, first)
     try:
-        return date(int(year) + 2000 * (len(year) == 2), _month(month), int(day_number))
+        return date(int(year) + 2000 * (len(year) == 2), month_number(month), int(day_number))
     except (ValueError, OverflowError):
         raise ValueError("is not a date; write it as 2024-08-27") from None
 
 
-def _month(name: str) -> int:
+@lru_cache(maxsize=1000)
+def expiry_day(cell: str | None) -> date | None:
+    """The last day on which a series with this expiry can be alive; None if the cell is not understood."""
+    if not cell:
+        return None
+    parts = re.findall(r"\d+|[^\W\d_]{3,}", re.sub(r"^(\d{4})(\d\d)$", r"\1-\2", cell.strip()))
+    try:
+        if len(parts) != 2:
+            try:
+                return day(cell, None)
+            except ValueError:
+                return max(day(cell, True), day(cell, False))
+        year, month = parts if len(parts[0]) == 4 and parts[0].isdigit() else reversed(parts)
+        first = date(int(year) + 2000 * (len(year) == 2), month_number(month), 1)
+    except (ValueError, OverflowError):
+        return None
+    return first.replace(day=monthrange(first.year, first.month)[1])
+
+
+def month_number(name: str) -> int:
     for language in rules.load().languages.values():
         for month, names in language.months.items():
             if name.lower() in names:

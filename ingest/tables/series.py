@@ -1,12 +1,13 @@
 """Series and position files: our own columns, Eurex's two formats and Interactive Brokers' Flex."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from decimal import Decimal
 from functools import partial
 from itertools import repeat
 from typing import Any, NamedTuple
 
+from ingest.checks.close import Contract
 from ingest.engine.series import without_open_interest
 from ingest.model.base import plain
 from ingest.model.errors import IngestError
@@ -152,9 +153,18 @@ class SeriesTable:
         expiries = columns[places["expiry"]] if "expiry" in places else ("unknown",) * len(symbols)
         return list(map(_broker_product, symbols, underlyings, expiries))
 
-    def chunks(self) -> Iterator[Chunk]:
+    def rows_of(self, products: Set[str]) -> Iterator[dict[str, Any]]:
+        """The rows of these products. The others are mostly passed over unparsed."""
+        for chunk in self.chunks(products) if products & self.products else ():
+            for series, row in zip(chunk.series, zip(*chunk.cells, strict=True), strict=True):
+                if series.product in products:
+                    yield dict(zip(self.columns, row, strict=True))
+
+    def chunks(self, with_products: Set[str] | None = None) -> Iterator[Chunk]:
         places = self._source.places
         for columns in self._source.chunks():
+            if with_products and with_products.isdisjoint(self._products(columns)):
+                continue
             parsed = {
                 name: list(map(p.__getitem__, columns[places[name]])) for name, p in self._parsers.items()
             }
@@ -208,6 +218,18 @@ def read_series(name: str, data: bytes) -> SeriesTable:
         )
         raise IngestError(f"{name}: {cause}; give a CSV or XLSX file with such a header")
     return SeriesTable(sheet)
+
+
+def as_contract(row: Mapping[str, Any]) -> Contract:
+    expiry = cells.expiry_day(row.get("expiry"))
+    return Contract(
+        row["product"],
+        row.get("type"),
+        row.get("strike"),
+        row.get("settlement_price"),
+        expiry,
+        row.get("as_of"),
+    )
 
 
 def series_from_rows(rows: Iterable[Mapping[str, object]]) -> SeriesTable:

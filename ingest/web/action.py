@@ -3,6 +3,7 @@
 import io
 import zipfile
 from collections.abc import Mapping
+from datetime import date
 from typing import Annotated
 from urllib.parse import quote, unquote
 
@@ -11,7 +12,8 @@ from fastapi.responses import RedirectResponse
 
 from ingest.model.errors import IngestError
 from ingest.regress import fixture_files
-from ingest.store import queries, review
+from ingest.store import history, queries, review
+from ingest.store import status as attention
 from ingest.store.folder import Store
 from ingest.store.queries import Filters
 from ingest.web.form import form_fields
@@ -19,7 +21,8 @@ from ingest.web.originals import viewers
 from ingest.web.site import TheStore, download, page
 
 router = APIRouter()
-_FIELD = "field:"
+_FIELD, _APART = "field:", "apart:"
+_QUEUE = 200
 
 
 async def _form(request: Request) -> dict[str, str]:
@@ -35,12 +38,9 @@ def _view(
     request: Request, store: Store, name: str, typed: Mapping[str, str], error: str = "", status: int = 200
 ) -> Response:
     action = queries.get_action(store, name)
-    notice, details = queries.record_of(store, action), queries.details(store, action)
+    notice, details = queries.record_of(store, action), history.details(store, action)
     fields = form_fields(notice)
-    queue = [
-        row["id"]
-        for row in queries.find_actions(store, Filters(status="needs_review"), 200, newest_first=True)
-    ]
+    queue = _queue(store)
     place = queue.index(action["id"]) + 1 if action["id"] in queue else 0
     return page(
         request,
@@ -54,11 +54,22 @@ def _view(
             finding for finding in notice.findings if not any(finding in field.findings for field in fields)
         ],
         viewers=viewers(store, details["documents"], notice),
-        timeline=queries.timeline(details),
+        timeline=history.timeline(details),
         reviewer=typed.get("by") or unquote(request.cookies.get("reviewer", "")) or review.login(),
         following=next((other for other in queue[place:] + queue[:place] if other != action["id"]), None),
         error=error,
     )
+
+
+def _queue(store: Store) -> list[str]:
+    """Live work by urgency, then the latest of the history."""
+    live = [
+        m.action
+        for m in attention.status(store, date.today()).matters
+        if m.action and m.kind in ("review", "hold")
+    ]
+    past = queries.find_actions(store, Filters(status="needs_review"), _QUEUE, newest_first=True)
+    return list(dict.fromkeys([*live, *(row["id"] for row in past)]))
 
 
 @router.post("/actions/{name}")
@@ -75,12 +86,20 @@ def decide(
         if form.get(_FIELD + path, value).strip() != value
     }
     verdict, by, note = form.get("verdict", "correct"), form.get("by", ""), form.get("note", "")
+    files, holds = (
+        [key.removeprefix(_APART) for key in form if key.startswith(_APART)],
+        form.get("holds", "").split(),
+    )
+    if "exclude" in form:
+        verdict, files = "exclude", [form["exclude"]]
     try:
         if form.get("revision") != str(action["revision"]):
             raise review.StaleError(
                 "This action changed while you were looking at it. Nothing was saved; "
                 "here is how it stands now."
             )
+        if edits and verdict in ("release", "exclude", "split"):
+            raise IngestError(f"Save your changes first, or undo them; then {verdict}.")
         if verdict == "correct" or (edits and verdict in ("approve", "confirm")):
             action = review.decide(
                 store, action["id"], "correct", by, values=edits, note=note, revision=action["revision"]
@@ -90,8 +109,18 @@ def decide(
                 raise IngestError(
                     "Your correction is saved, but not approved: it raises a problem that you have not seen."
                 )
-        if verdict != "correct":
-            action = review.decide(store, action["id"], verdict, by, note=note, revision=action["revision"])
+        # A correction may have led to holds, which the same key must not release.
+        if verdict != "correct" and not (edits and verdict == "approve" and action["holds"]):
+            action = review.decide(
+                store,
+                action["id"],
+                verdict,
+                by,
+                files=files,
+                note=note,
+                revision=action["revision"],
+                holds=holds,
+            )
     except review.StaleError as error:
         return _view(request, store, name, {"by": by}, str(error), 409)
     except IngestError as error:

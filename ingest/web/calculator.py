@@ -8,6 +8,8 @@ from typing import Any
 
 from fastapi import APIRouter, Request, Response
 
+from ingest.actions import books
+from ingest.actions.gate import Case, earlier_plans
 from ingest.api import as_market
 from ingest.engine.plan import make_plan
 from ingest.engine.working import working_lines
@@ -16,8 +18,7 @@ from ingest.model.notice import Notice
 from ingest.model.series import OPTION_TYPES
 from ingest.store import queries
 from ingest.store.folder import Store
-from ingest.store.handover import earlier_plans
-from ingest.store.inputs import series_rows, snapshots_before, stored_market
+from ingest.store.inputs import case_of, stored_market
 from ingest.store.queries import Row
 from ingest.tables import cells
 from ingest.tables.adjusted import AdjustedTable
@@ -41,8 +42,8 @@ _EXAMPLE = {"strike": "Example strike", "settlement_price": "Example futures pri
 def calculator(request: Request, store: TheStore, name: str) -> Response:
     action = queries.get_action(store, name)
     notice = queries.record_of(store, action)
-    has_series = bool(snapshots_before(store, notice))
-    typed = dict(request.query_params) or stored_market(store, notice).model_dump(
+    has_series = bool(_series(case_of(store, action, notice)))
+    typed = dict(request.query_params) or stored_market(store, action, notice).model_dump(
         mode="json", exclude_none=True
     )
     values: dict[str, Any] = {"summary": None, "message": "", "hint": ""}
@@ -78,6 +79,10 @@ def figures(request: Request, store: TheStore, name: str, kind: str) -> Response
     return download(text.getvalue().encode(), f"{action['id']}.what-if.csv")
 
 
+def _series(case: Case) -> list[Row]:
+    return [row for book in books.choose(case.snapshots, case.read) for row in book.rows]
+
+
 def _table(store: Store, action: Row, notice: Notice, typed: Mapping[str, str]) -> AdjustedTable:
     def number(name: str) -> Decimal | None:
         try:
@@ -91,10 +96,9 @@ def _table(store: Store, action: Row, notice: Notice, typed: Mapping[str, str]) 
         {name: typed.get(name) or None if name == "currency" else number(name) for name in _PRICES}
     )
     plan = make_plan(notice, market, store.rules.conventions)
-    if snapshots := snapshots_before(store, notice):
-        return AdjustedTable(
-            [*earlier_plans(store, action, snapshots), plan], series_from_rows(series_rows(store, snapshots))
-        )
+    case = case_of(store, action, notice)
+    if rows := _series(case):
+        return AdjustedTable([*earlier_plans(case, rows), plan], series_from_rows(rows))
     examples = [
         {"product": product.code, "contract_size": product.standard_size}
         | (

@@ -11,9 +11,11 @@ from fastapi import APIRouter, Query, Request, Response, UploadFile
 from fastapi.responses import RedirectResponse
 
 from ingest.intake.backfill import take_in
-from ingest.intake.sources import entries
+from ingest.intake.sources import Entry, entries
 from ingest.model.errors import IngestError
 from ingest.store import queries
+from ingest.store import status as attention
+from ingest.store.arrivals import UPLOADS
 from ingest.store.queries import STATES, Filters, Row
 from ingest.web.site import TheSite, TheStore, page
 
@@ -24,22 +26,19 @@ PageNumber = Annotated[int, Query(alias="page", ge=1, le=10**6)]
 
 @router.get("/")
 def overview(request: Request, store: TheStore) -> Response:
-    def latest(state: str) -> list[Row]:
-        return list(queries.find_actions(store, Filters(status=state), _SHOWN, newest_first=True))
-
-    coming = Filters(since=date.today())
-    failed, failures = queries.failed_documents(store, _SHOWN)
+    today = date.today()
+    matters, history = attention.status(store, today)
+    coming = Filters(since=today)
     return page(
         request,
         "home.html",
+        due=[matter for matter in matters if matter.due],
+        history=history,
         counts=queries.count_states(store),
         coming=list(queries.find_actions(store, coming, _SHOWN)),
         coming_count=queries.count_actions(store, coming),
-        today=date.today(),
-        review=latest("needs_review"),
-        waiting=latest("waiting"),
-        failed=failed,
-        failures=failures,
+        today=today,
+        failures=queries.failed_documents(store, 0)[1],
     )
 
 
@@ -96,7 +95,7 @@ def upload(request: Request, site: TheSite, store: TheStore, files: list[UploadF
             with path.open("wb") as copy:
                 copyfileobj(file.file, copy)
         found = (
-            entry._replace(source=name + entry.source.removeprefix(str(path)))
+            Entry(source := name + entry.source.removeprefix(str(path)), entry.load, UPLOADS, source)
             for path, name in names.items()
             for entry in entries(path)
         )
@@ -105,6 +104,7 @@ def upload(request: Request, site: TheSite, store: TheStore, files: list[UploadF
             site.pool,
             found,
             lambda source, stored, new: results.append(stored | {"source": source, "new": new}),
+            by="upload",
             retry=queries.has_failed,
         )
     if len(results) == 1 and results[0]["action"]:

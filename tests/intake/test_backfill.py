@@ -66,7 +66,7 @@ def test_a_bug_in_storing_one_file_fails_that_file_alone(tmp_path, store, monkey
     monkeypatch.setattr(
         store_actions,
         "trace_of",
-        lambda sha, notice, rules: real(sha, notice.source.endswith("1.pdf") or notice, rules),
+        lambda sha, notice, *rest: real(sha, notice.source.endswith("1.pdf") or notice, *rest),
     )
     with Pool(Reader(), workers=1) as pool:
         tally = take_in(

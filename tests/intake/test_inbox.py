@@ -51,7 +51,7 @@ def test_files_go_to_done_or_to_failed_beside_a_note(inbox, caplog):
     ignored = [".hidden", "b.pdf.part", "~$a.docx"]
     for name, text in (files | dict.fromkeys(ignored, "x")).items():
         (inbox.folder / name).write_text(text, "utf-8")
-    assert inbox.poll() == len(files) == len(caplog.messages) - 1
+    assert inbox.poll() == len(files) == len([m for m in caplog.messages if ACTION not in m.split("[")[0]])
     moved = [
         "done/a (2).txt",
         "done/a.txt",

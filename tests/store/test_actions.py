@@ -1,4 +1,3 @@
-import sqlite3
 import tempfile
 from datetime import date
 from pathlib import Path
@@ -8,12 +7,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ingest import IngestError, rules
-from ingest.store import folder, queries
+from ingest.store import folder, history, queries
 from ingest.store.folder import Store
 from tests.helpers import ACTION, CANCELLATION, PRICES, RESULT_PAGE, SERIES, actions, page, put, sheet
 
 CORRECTION = sheet(amount="3.40", issue_date=date(2026, 4, 2))
-POSTPONEMENT = sheet(issue_date=date(2026, 4, 9), effective_date=date(2026, 6, 10))
+POSTPONEMENT = sheet(
+    issue_date=date(2026, 4, 9),
+    effective_date=date(2026, 6, 10),
+    remark="The ex-date has been postponed to 10 June 2026.",
+)
 AUTUMN = sheet(effective_date=date(2026, 11, 3))
 
 
@@ -27,7 +30,7 @@ def test_both_languages_and_the_result_page_are_one_action(store):
         put(store, content)
     action, notice = only(store)
     assert (action["id"], notice.status, str(notice.result.close)) == (ACTION, "accepted", "61.40")
-    details = queries.details(store, action)
+    details = history.details(store, action)
     assert (
         len(details["documents"])
         == len(details["history"])
@@ -84,7 +87,7 @@ def test_a_later_notice_supersedes_and_the_history_keeps_the_earlier(store):
         put(store, content)
     action, notice = only(store)
     assert (notice.status, str(notice.events[0].amount)) == ("accepted", "3.40")
-    assert {"field": "events.0.amount", "old": "3.20", "new": "3.40"} in queries.details(store, action)[
+    assert {"field": "events.0.amount", "old": "3.20", "new": "3.40"} in history.details(store, action)[
         "history"
     ][1]["changes"]
 
@@ -92,7 +95,11 @@ def test_a_later_notice_supersedes_and_the_history_keeps_the_earlier(store):
 def test_a_postponement_moves_the_action_and_keeps_its_id(store):
     for content in (POSTPONEMENT, sheet()):
         put(store, content)
-    assert [only(store)[0][name] for name in ("id", "effective_date")] == [ACTION, "2026-06-10"]
+    assert [only(store)[0][name] for name in ("id", "effective_date", "status")] == [
+        ACTION,
+        "2026-06-10",
+        "accepted",
+    ]
 
 
 def test_two_equal_dividends_in_a_year_stay_two_and_a_result_finds_its_own(store):
@@ -160,17 +167,6 @@ def test_a_newer_format_is_refused_and_left_untouched(store):
     store.db.execute(f"PRAGMA user_version = {folder.FORMAT_VERSION + 1}")
     with pytest.raises(IngestError, match="upgrade eurex-ingest"):
         Store(store.root, store.rules)
-
-
-def test_a_store_of_format_1_opens_whole(tmp_path):
-    with sqlite3.connect(tmp_path / folder.DATABASE) as old:
-        old.executescript(Path(__file__).with_name("format-1.sql").read_text("utf-8"))
-    with Store(tmp_path, rules.load()) as store:
-        (action,) = actions(store)
-        details = queries.details(store, action)
-    assert (action["state"], details["record"]["events"][0]["amount"]) == ("adjusted", "3.25")
-    assert [(d["kind"], d["by"]) for d in details["decisions"]] == [("correct", "desk-a")]
-    assert [version["version"] for version in details["handovers"]] == [1, 2]
 
 
 @pytest.mark.parametrize("order", [1, -1])

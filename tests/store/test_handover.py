@@ -1,21 +1,26 @@
-import csv
 from datetime import date
 from itertools import permutations
 
 import pytest
 
 from ingest import IngestError, rules
+from ingest.store import history, review
 from ingest.store import outbox as delivery
-from ingest.store import queries, review
 from ingest.store.folder import Store
-from tests.helpers import ACTION, CANCELLATION, PRICES, RESULT_PAGE, SERIES, actions, outbox, put, sheet
+from tests.helpers import (
+    ACTION,
+    CANCELLATION,
+    PRICES,
+    RESULT_PAGE,
+    SERIES,
+    actions,
+    handed_rows,
+    outbox,
+    put,
+    sheet,
+)
 
 V1, V2 = f"{ACTION}.v1.csv", f"{ACTION}.v2.csv"
-
-
-def output(store, name):
-    with (store.outbox / name).open() as file:
-        return list(csv.DictReader(file))
 
 
 def fill(store, *contents):
@@ -27,7 +32,7 @@ def test_the_last_missing_piece_releases_the_adjustment(tmp_path, close):
     for number, order in enumerate(permutations([sheet(), SERIES, close])):
         with Store(tmp_path / str(number), rules.load(), create=True) as store:
             assert [put(store, content) for content in order] == [[], [], [V1]]
-            option, future = output(store, V1)
+            option, future = handed_rows(store, V1)
         assert (
             option["r_factor"],
             option["new_strike"],
@@ -74,13 +79,13 @@ def test_nothing_is_written_twice_even_after_a_consumer_took_it(store):
 
 def test_a_correction_writes_a_new_version_and_marks_the_old(store):
     assert fill(store, sheet(), SERIES, PRICES, sheet(amount="3.40", issue_date=date(2026, 4, 2))) == [V1, V2]
-    assert outbox(store.root) == [V2] and output(store, V2)[0]["supersedes"] == V1
-    assert output(store, f"superseded/{V1}")[0]["new_strike"] == "53.03"
+    assert outbox(store.root) == [V2] and handed_rows(store, V2)[0]["supersedes"] == V1
+    assert handed_rows(store, f"superseded/{V1}")[0]["new_strike"] == "53.03"
 
 
 def test_a_cancellation_hands_the_series_back_unchanged(store):
     assert fill(store, sheet(), SERIES, PRICES, CANCELLATION) == [V1, V2]
-    assert [(row["adjusted"], row["new_contract_size"]) for row in output(store, V2)] == [
+    assert [(row["adjusted"], row["new_contract_size"]) for row in handed_rows(store, V2)] == [
         ("false", "100")
     ] * 2
     assert actions(store)[0]["state"] == "cancelled"
@@ -90,8 +95,11 @@ def test_old_series_pass_through_an_earlier_action_first(store):
     autumn = sheet(effective_date=date(2026, 11, 3))
     assert fill(store, sheet(), autumn, SERIES, PRICES.replace("05-12", "11-02")) == []
     assert f"the earlier action {ACTION}" in actions(store)[1]["detail"]
-    later = fill(store, PRICES)[1]
-    assert [output(store, later)[0][f"new_{name}"] for name in ("strike", "version", "contract_size")] == [
+    assert fill(store, PRICES) == [V1]
+    later = review.decide(store, actions(store)[1]["id"], "release", "desk-a")["detail"]
+    assert [
+        handed_rows(store, later)[0][f"new_{name}"] for name in ("strike", "version", "contract_size")
+    ] == [
         "50.21",
         "2",
         "112",
@@ -101,7 +109,8 @@ def test_old_series_pass_through_an_earlier_action_first(store):
 def test_a_brokers_file_goes_through_the_inbox_and_an_old_price_is_noted(store):
     positions = "Symbol,Multiplier,Strike,Expiry,Put/Call,Quantity,MarkPrice,ReportDate\n"
     fill(store, sheet(), PRICES, positions + "C NRD 20260619 56 M,100,56,20260619,C,5,5.12,20260504\n")
-    (row,) = output(store, V1)
+    review.decide(store, ACTION, "release", "desk-a")
+    (row,) = handed_rows(store, V1)
     assert (row["Symbol"], row["new_strike"]) == ("C NRD 20260619 56 M", "53.03")
     assert "not of the last cum day" in row["note"]
 
@@ -121,7 +130,7 @@ def test_a_correction_is_checked_recorded_and_releases_the_adjustment(store):
     with pytest.raises(IngestError, match="not a valid ISIN"):
         review.decide(store, name, "correct", "desk-a", values={"isin": "DE000A0NRD15"})
     action = review.decide(store, name, "correct", "desk-a", values={"isin": "de000a0nrd13"})
-    (decision,) = queries.details(store, action)["decisions"]
+    (decision,) = history.details(store, action)["decisions"]
     assert (decision["by"], decision["changes"]) == (
         "desk-a",
         [{"field": "isin", "old": "DE000A0NRD14", "new": "DE000A0NRD13"}],
@@ -166,5 +175,5 @@ def test_an_approval_covers_only_the_doubts_that_were_seen(store):
 def test_rejecting_takes_the_output_back_and_reopening_restores_it(store):
     fill(store, sheet(), SERIES, PRICES)
     assert review.decide(store, ACTION, "reject", "desk-a")["state"] == "rejected"
-    assert output(store, V2)[0]["adjusted"] == "false"
+    assert handed_rows(store, V2)[0]["adjusted"] == "false"
     assert review.decide(store, ACTION, "reopen", "desk-a")["detail"] == f"{ACTION}.v3.csv"

@@ -6,12 +6,25 @@ import re
 import shutil
 import subprocess
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.helpers import COMMAND, SAMPLES, actions, outbox, put
+from tests.helpers import (
+    ACTION,
+    CALL,
+    COMMAND,
+    SAMPLES,
+    actions,
+    book,
+    closes,
+    handed_rows,
+    outbox,
+    put,
+    sheet,
+)
 from tests.synthetic import render
 from tests.synthetic.samples import KESTREL, NORDLICHT
 
@@ -75,7 +88,7 @@ def test_a_doubtful_scan_is_dropped_corrected_and_approved_and_reaches_the_outbo
     expect(page.locator(".candidates button").first).to_be_visible()
     page.goto("/")
     look(page, "home")
-    page.get_by_role("link", name="Kestrel").click()
+    page.locator("#due").get_by_role("link", name="Kestrel").click()
     page.get_by_label("Your name").fill("desk-a")
     amount.focus()
     look(page, "review")
@@ -140,3 +153,38 @@ def test_a_sentence_that_was_not_understood_is_quoted_and_marked(page, store, fo
     page.get_by_label("Your name").fill("desk-a")
     page.get_by_role("button", name="Approve").click()
     expect(page.locator(".message.doubt, .place.passage")).to_have_count(0)
+
+
+def test_a_hold_is_cleared_from_the_overview(page, store):
+    put(store, closes("64.10"), "vendor.csv")
+    put(store, book(CALL), "desk-b/positions.csv")
+    page.reload()
+    expect(page.locator("#due")).to_contain_text("64.10 in vendor.csv")
+    look(page, "due")
+    page.locator("#due").get_by_role("link", name="Nordlicht").click()
+    expect(page.locator(".hold")).to_have_count(2)
+    look(page, "held")
+    page.get_by_label("Your name").fill("desk-a")
+    page.get_by_role("button", name="Exclude vendor.csv").click()
+    expect(page.locator(".hold")).to_have_count(1)
+    page.get_by_role("button", name="Release").click()
+    expect(page.get_by_role("status")).to_contain_text("close 61.40 from closes.csv")
+    expect(page.locator(".history")).to_contain_text("released by desk-a")
+    look(page, "released")
+    rows = handed_rows(store, f"{ACTION}.v2.csv")
+    assert [(row["series_file"], row["new_strike"]) for row in rows if row["strike"] == "56.00"] == [
+        ("desk-b/positions.csv", "53.03"),
+        ("series.csv", "53.03"),
+    ]
+
+
+def test_two_dividends_are_split(page, store):
+    put(store, sheet(issue_date=date(2026, 4, 20), effective_date=date(2026, 6, 17)), "second.txt")
+    page.goto(f"/actions/{ACTION}")
+    expect(page.locator(".message.doubt")).to_contain_text("may be a second action")
+    look(page, "joint")
+    page.get_by_label("Your name").fill("desk-a")
+    page.get_by_role("button", name="Split").click()
+    expect(page.get_by_role("status")).to_contain_text(f"{ACTION}.v1.csv")
+    page.goto("/actions?q=nordlicht")
+    expect(page.locator("tbody td:first-child")).to_have_text(["2026-06-17", "2026-05-13"])

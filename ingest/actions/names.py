@@ -1,0 +1,77 @@
+"""What a file's path says: its source, which is the path less any date, and that date."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import date, timedelta
+from pathlib import PurePosixPath
+from typing import NamedTuple
+
+from ingest.tables.cells import month_number
+
+_GAP = r"[-_./ ]?"
+_YEAR, _DAY, _MONTH = r"(?P<y>(?:19|20)\d\d)", r"(?P<d>\d\d)", r"(?P<m>\d\d)"
+_SHORT_YEAR, _NAMED = r"(?P<y>\d\d)", r"(?P<m>[^\W\d_]{3,9})"
+_TIME = r"(?P<time>[-_ T]?(?:[01]\d|2[0-3])[-_.:h]?[0-5]\d(?:[-_.:]?[0-5]\d)?Z?)?"
+_FULL = (
+    (_YEAR, _MONTH, _DAY),
+    (_DAY, _MONTH, _YEAR),
+    (_MONTH, _DAY, _YEAR),
+    (r"(?P<d>\d\d?)[-.](?P<m>\d\d?)[-.]", _YEAR),
+    (r"(?P<d>\d\d?)", _NAMED, _YEAR),
+    (_NAMED, r"(?P<d>\d\d?)", _YEAR),
+)
+# These could as well be an account's number, so they count only near the file's own day.
+_SHORT = (
+    (_SHORT_YEAR, _MONTH, _DAY),
+    (_DAY, _MONTH, _SHORT_YEAR),
+    (_MONTH, _DAY, _SHORT_YEAR),
+    (r"(?P<d>\d\d?)", _NAMED, _SHORT_YEAR),
+    (r"(?P<d>\d\d?)", _NAMED),
+    (_NAMED, r"(?P<d>\d\d?)"),
+    (_MONTH, _DAY),
+    (_DAY, _MONTH),
+)
+_FORMS = [(re.compile(rf"(?<!\d){_GAP.join(form)}{_TIME}(?!\d)"), form in _FULL) for form in _FULL + _SHORT]
+_NEAR = timedelta(days=7)
+
+
+class Name(NamedTuple):
+    source: str
+    day: date | None
+    # The date and any time, for putting two files of a source in order. Empty if the path has none.
+    stamp: str
+
+
+def read_name(path: str, own_day: date) -> Name:
+    """`own_day` is the day that the file's rows state, or else that of its arrival."""
+    found: list[tuple[date, str]] = []
+    while dates := list(_dates(path, own_day)):
+        # The longest match; of two readings of it, the nearer.
+        match, day = min(dates, key=lambda d: (-len(d[0][0]), abs(d[1] - own_day)))
+        found.append((day, re.sub(r"\D", "", match["time"] or "")))
+        path = path[: match.start()].rstrip("-_. ") + "\0" + path[match.end() :].lstrip("-_ ")
+    days = (own_day - _NEAR, own_day + _NEAR)
+    months = "|".join(f"{day.year}(?:[-_/]?{day.month:02})?" for day in days)
+    folder, _, name = re.sub(rf"(?<![^/])(?:(?:{months}|\0)/)+", "", path).replace("\0", "").rpartition("/")
+    latest = max(found, default=None)
+    source = f"{folder}/{name.casefold()}" if folder else name.casefold()
+    return Name(source, latest[0], f"{latest[0]} {latest[1]}") if latest else Name(source, None, "")
+
+
+def _dates(path: str, own_day: date) -> Iterator[tuple[re.Match[str], date]]:
+    for form, is_full in _FORMS:
+        for match in form.finditer(path):
+            with suppress(ValueError):
+                written = match.groupdict().get("y")
+                year = int(written) + 2000 * (len(written) == 2) if written else own_day.year
+                day = date(year, month_number(match["m"]), int(match["d"]))
+                if is_full or abs(day - own_day) <= _NEAR:
+                    yield match, day
+
+
+def is_copy(path: str, original: str) -> bool:
+    """Of two files with the same bytes: whether one is named and placed as a copy of the other is."""
+    a, b = PurePosixPath(path.casefold()), PurePosixPath(original.casefold())
+    is_beside = a.parent in b.parents or b.parent in a.parents
+    return is_beside and (a.stem in b.stem or b.stem in a.stem)

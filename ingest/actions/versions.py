@@ -1,0 +1,180 @@
+"""A version in the outbox: its rows, what it rests on, and whether it says anything new."""
+
+import hashlib
+import io
+from collections.abc import Iterable, Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from ingest.actions.books import Row, Snapshot
+from ingest.actions.prices import described
+from ingest.model.adjustment import Market
+from ingest.model.base import Frozen, Number
+from ingest.tables.write import as_block, write_csv
+
+EUREX = "Eurex's result"
+_FIGURES = ("strike", "version", "contract_size", "settlement_price")
+_DECISIVE = (
+    "effective_date",
+    "product",
+    "adjusted",
+    "new_strike",
+    "new_contract_size",
+    "new_settlement_price",
+)
+_ABOUT_THE_FILE = ("series_file", "as_of", "note")
+
+
+class Trail(Frozen):
+    """What a version was made from."""
+
+    effective_date: date | None = None
+    terms: str = ""
+    r_factor: Number | None = None
+    prices: Market = Market()
+    price_files: tuple[str, ...] = ()
+    series: tuple[Snapshot, ...] = ()
+    has_result: bool = False
+    # The hashes of the action's documents, and the numbers of the decisions on them.
+    record: tuple[str, ...] = ()
+    released: tuple[str, ...] = ()
+    # Why it takes the adjustment back, if it does.
+    withdrawn: str = ""
+    # Why it replaced the version before.
+    reason: str = ""
+
+    @property
+    def inputs(self) -> str:
+        return _hash([*self.record, described(self.prices), *(snapshot.sha256 for snapshot in self.series)])
+
+
+class Version(NamedTuple):
+    rows: list[Row]
+    trail: Trail
+
+    @property
+    def digest(self) -> str:
+        """Of all that the rows say. Format 1 stored the same, so its form must stay."""
+        return self.trail.withdrawn or _hash(
+            [
+                (name, row[name])
+                for name in sorted(row)
+                if name not in _ABOUT_THE_FILE and row[name] is not None
+            ]
+            for row in self._dated_rows()
+        )
+
+    @property
+    def figures(self) -> str:
+        """Of the strikes, sizes and prices alone."""
+        return _hash(
+            [cell.normalize() if isinstance(cell := row.get(name), Decimal) else cell for name in _DECISIVE]
+            for row in self._dated_rows()
+        )
+
+    def _dated_rows(self) -> list[Row]:
+        day = self.trail.effective_date
+        return [
+            {"effective_date": day and day.isoformat(), "r_factor": self.trail.r_factor, **row}
+            for row in self.rows
+        ]
+
+    def as_csv(self, action: str, number: int, replaces: Sequence[str]) -> bytes:
+        """The trail's columns come last, where a consumer that counts columns does not meet them."""
+        trail = self.trail
+        head = {"action": action, "output_version": number, "supersedes": " ".join(replaces)}
+        tail = {
+            "cum_close": trail.prices.close,
+            "close_file": "; ".join(trail.price_files),
+            "version_reason": trail.reason,
+        }
+        rows = [
+            head | {_free(name, head | tail): cell for name, cell in row.items()}
+            for row in self._dated_rows()
+        ]
+        columns = [*dict.fromkeys(name for row in rows for name in row), *tail]
+        write_csv(
+            text := io.StringIO(), columns, [as_block([*map((row | tail).get, columns)] for row in rows)]
+        )
+        return text.getvalue().encode()
+
+
+class Handed(NamedTuple):
+    """A version that is out. One from a store of format 1 has only its digest, its date and its prices."""
+
+    name: str
+    digest: str
+    figures: str | None
+    # Of the latest inputs that still gave this version.
+    inputs: str | None
+    trail: Trail
+
+
+def _free(name: str, taken: dict[str, Any]) -> str:
+    return f"input_{name}" if name in taken else name
+
+
+def _hash(rows: Iterable[object]) -> str:
+    return hashlib.sha256("\n".join(sorted(map(repr, rows))).encode()).hexdigest()
+
+
+def says_the_same(new: Version, old: Handed) -> bool:
+    """With the same inputs only a strike, a size or a price counts, so an upgrade alone changes nothing."""
+    if new.trail.withdrawn or old.trail.withdrawn:
+        return bool(new.trail.withdrawn and old.trail.withdrawn)
+    return new.digest == old.digest or (new.figures == old.figures and new.trail.inputs == old.inputs)
+
+
+def withdrawal(rows: Sequence[Row], trail: Trail) -> Version:
+    """The series as they were, which undoes the version that is out."""
+    after = {"equalization_payment": None, "note": f"not adjusted: {trail.withdrawn}"}
+    return Version(
+        [
+            row | {"adjusted": False} | {f"new_{name}": row.get(name) for name in _FIGURES} | after
+            for row in rows
+        ],
+        trail,
+    )
+
+
+def reason(new: Trail, old: Handed) -> str:
+    """Why a version replaces the one before."""
+    before = old.trail
+    if new.withdrawn:
+        return new.withdrawn
+    if before.withdrawn:
+        return f"the action goes ahead on {new.effective_date}"
+    if old.figures is None:
+        return "the figures differ from those of a version that names no inputs"
+    known = {snapshot.sha256 for snapshot in before.series}
+    sources = {snapshot.source for snapshot in new.series}
+    changes = [
+        _change("ex-date", before.effective_date, new.effective_date),
+        _change("terms", before.terms, new.terms),
+        _change("close", described(before.prices), described(new.prices)),
+        *(f"new series in {s.name}" for s in new.series if s.sha256 not in known),
+        *(f"no series from {s.name} any more" for s in before.series if s.source not in sources),
+        "Eurex published its result" * (new.has_result and not before.has_result),
+    ]
+    fallback = (
+        "the record changed" if new.record != before.record else "a new release or rule gives other figures"
+    )
+    return "; ".join(filter(None, changes)) or fallback
+
+
+def _change(what: str, old: object, new: object) -> str:
+    return f"{what} changed from {old or 'none'} to {new or 'none'}" if old != new else ""
+
+
+def basis(trail: Trail) -> list[str]:
+    """What a version rests on, in words."""
+    return [
+        *(
+            [f"close {described(trail.prices)} from {', '.join(trail.price_files)}"]
+            if trail.price_files
+            else []
+        ),
+        *(f"series of {snapshot.as_of} from {snapshot.name}" for snapshot in trail.series),
+        *(f"released although {cause}" for cause in trail.released),
+    ]

@@ -1,0 +1,280 @@
+"""Holds from their cause to their end, and what the outbox says meanwhile."""
+
+import json
+from datetime import date
+
+import pytest
+
+from ingest import IngestError
+from ingest.store import history, review
+from tests.helpers import (
+    ACTION,
+    CALL,
+    CANCELLATION,
+    FUTURE,
+    PUT,
+    RESULT_PAGE,
+    actions,
+    book,
+    closes,
+    handed_rows,
+    outbox,
+    page,
+    put,
+    sheet,
+)
+
+V1, V2, V3 = (f"{ACTION}.v{number}.csv" for number in (1, 2, 3))
+JUNE = "DE000A0NRD13-2026-06-17"
+SECOND = sheet(issue_date=date(2026, 4, 20), effective_date=date(2026, 6, 17))
+NEW_ISIN = "DE000A4TRV78"
+UPDATE = sheet(
+    issue_date=date(2026, 5, 8),
+    effective_date=date(2026, 6, 10),
+    remark="The ex-date has been postponed to 10 June 2026.",
+)
+
+
+@pytest.fixture
+def day(store):
+    """An ordinary day, handed over."""
+    put(store, sheet(), "notice.txt")
+    put(store, book(CALL, PUT, FUTURE), "positions.csv")
+    assert put(store, closes(), "closes.csv") == [V1]
+    return store
+
+
+def checks(store):
+    return [hold["check"] for hold in actions(store)[0]["holds"]]
+
+
+def alert(store, name=V1):
+    path = store.outbox / "alerts" / name.replace(".csv", ".json")
+    return json.loads(path.read_text()) if path.exists() else None
+
+
+def test_a_file_sent_again_corrects_itself_even_back_to_what_it_was(day):
+    assert [put(day, closes(close), "closes.csv") for close in ("61.45", "61.45", "61.40")] == [
+        [V2],
+        [],
+        [V3],
+    ]
+    row = handed_rows(day, V3)[0]
+    assert [
+        row[name] for name in ("r_factor", "cum_close", "close_file", "series_file", "version_reason")
+    ] == [
+        "0.94688797",
+        "61.40",
+        "closes.csv",
+        "positions.csv",
+        "close changed from 61.45 to 61.40",
+    ]
+
+
+def test_the_trails_columns_come_after_those_that_consumers_know(day):
+    columns = list(handed_rows(day, V1)[0])
+    assert columns[:6] == ["action", "output_version", "supersedes", "effective_date", "r_factor", "product"]
+    assert columns[-5:] == ["note", "position_equalization", "cum_close", "close_file", "version_reason"]
+
+
+def test_a_doubt_is_told_in_the_outbox_and_so_is_its_end(day):
+    assert put(day, closes("64.10"), "vendor.csv") == []
+    assert (actions(day)[0]["state"], outbox(day.root), alert(day)["state"]) == ("held", [V1], "in_doubt")
+    assert "64.10 in vendor.csv" in alert(day)["cause"]
+    assert review.decide(day, ACTION, "exclude", "desk-a", files=["vendor.csv"])["detail"] == V1
+    assert alert(day)["state"] == "stands"
+    put(day, closes("64.20"), "vendor.csv")
+    assert checks(day) == ["closes_disagree"]
+
+
+def test_a_new_version_ends_the_doubt_on_the_old(day):
+    put(day, sheet(language="de", amount="3.40"))
+    assert alert(day)["state"] == "in_doubt"
+    review.decide(day, ACTION, "correct", "desk-a", values={"events.0.amount": "3.30"})
+    assert (outbox(day.root), alert(day), alert(day, V2)) == ([V2], None, None)
+    assert "EUR 3.20" in handed_rows(day, V2)[0]["version_reason"]
+
+
+@pytest.mark.parametrize("kind", ["release", "approve"])
+def test_a_release_is_on_the_record(day, kind):
+    put(day, book(CALL[:-2] + "7"), "desk-b/positions.csv")
+    action = review.decide(day, ACTION, kind, "desk-a", note="two desks")
+    assert [
+        (row["series_file"], row["position"]) for row in handed_rows(day, V2) if row["call_put"] == "C"
+    ] == [
+        ("desk-b/positions.csv", "7"),
+        ("positions.csv", "40"),
+    ]
+    told = "\n".join(text for _, text in history.timeline(history.details(day, action)))
+    assert "released by desk-a: desk-b/positions.csv and positions.csv both hold" in told
+    assert "new series in desk-b/positions.csv; close 61.40 from closes.csv" in told
+
+
+def test_a_release_of_holds_that_changed_meanwhile_is_refused(day):
+    put(day, closes("6140"), "closes.csv")
+    seen = [hold["key"] for hold in actions(day)[0]["holds"]]
+    put(day, closes("614"), "closes.csv")
+    with pytest.raises(review.StaleError):
+        review.decide(day, ACTION, "release", "desk-a", holds=seen)
+
+
+def test_the_same_bytes_are_a_copy_or_another_desks_book(day):
+    assert put(day, book(CALL, PUT, FUTURE), "positions (1).csv") == checks(day) == []
+    put(day, book(CALL, PUT, FUTURE), "south.csv")
+    assert checks(day) == ["overlap"]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_dated_files_of_one_source_count_by_their_date(store, order):
+    put(store, sheet())
+    for day, lots in [
+        ("20260511", "30"),
+        ("20260512_0900", "40"),
+        ("20260512_1800", "50"),
+        ("20260513", "60"),
+    ][::order]:
+        put(store, book(CALL[:-2] + lots, day=None), f"positions_{day}.csv")
+    put(store, closes())
+    assert [(row["position"], row["as_of"]) for row in handed_rows(store, V1)] == [("50", "2026-05-12")]
+
+
+def test_a_source_that_has_ended_is_excluded_and_what_it_fed_before_stays(day):
+    put(day, sheet(issue_date=date(2026, 10, 1), effective_date=date(2026, 11, 3)))
+    put(day, book(CALL.replace("2026-06", "2026-12"), day="2026-11-02"), "new-system.csv")
+    put(day, closes(day="2026-11-02"), "closes.csv")
+    autumn = actions(day)[1]
+    assert [hold["check"] for hold in autumn["holds"]] == ["stale"]
+    name = review.decide(day, autumn["id"], "exclude", "desk-a", files=["positions.csv"])["detail"]
+    assert [row["series_file"] for row in handed_rows(day, name)] == ["new-system.csv"]
+    assert actions(day)[0]["detail"] == V1
+
+
+def test_a_correction_that_cannot_be_read_holds_the_file_before_it(store):
+    put(store, sheet())
+    put(store, closes("61.04"), "closes.csv")
+    put(store, closes("61.4O"), "closes.csv")
+    put(store, book(CALL), "positions.csv")
+    assert checks(store) == ["resend_failed"]
+    assert put(store, closes(), "closes.csv") == [V1]
+
+
+def isin_change(remark=""):
+    return (
+        "Corporate Action Information\n\nIssue Date:\t1 April 2026\nEffective Date:\t20 April 2026\n\n"
+        "Corporate Action\tISIN Change\nCompany\tNordlicht Energie SE\nISIN\tDE000A0NRD13\n"
+        f"Options contracts on stocks\tNRD\n\nThe share receives another ISIN, namely {NEW_ISIN}. {remark}\n"
+    )
+
+
+@pytest.mark.parametrize("last", range(3))
+def test_the_close_is_found_under_the_shares_new_isin(store, last):
+    put(store, book(CALL))
+    parts = [sheet(), closes(isin=NEW_ISIN), isin_change()]
+    assert [put(store, part) for part in [*parts[:last], *parts[last + 1 :], parts[last]]] == [[], [], [V1]]
+
+
+def test_a_doubtful_isin_change_is_not_followed_but_named(store):
+    for part in (
+        sheet(),
+        book(CALL),
+        closes(isin=NEW_ISIN),
+        isin_change(remark="Management has had second thoughts."),
+    ):
+        put(store, part)
+    change, action = actions(store)
+    assert f"the review of {change['id']}, as a close is stored under {NEW_ISIN}" in action["detail"]
+    review.decide(store, change["id"], "approve", "desk-a")
+    assert outbox(store.root) == [V1]
+
+
+@pytest.mark.parametrize(
+    "postponement",
+    [
+        sheet(issue_date=date(2026, 5, 8))
+        .replace("13 May 2026", "to be announced", 1)
+        .replace("13 May 2026", "a day to be announced"),
+        page(
+            "The special dividend has been postponed. The option (NRD) continues unchanged.", day="8 May 2026"
+        ),
+    ],
+    ids=["sheet", "page"],
+)
+def test_a_postponement_without_a_date_takes_the_version_back(day, postponement):
+    assert put(day, postponement) == [V2]
+    rows = handed_rows(day, V2)
+    assert [(row["adjusted"], row["new_contract_size"]) for row in rows] == [("false", "100")] * 3
+    assert "postponed" in rows[0]["version_reason"] and actions(day)[0]["effective_date"] is None
+    if actions(day)[0]["state"] == "needs_review":
+        assert review.decide(day, ACTION, "approve", "desk-a")["state"] == "incomplete"
+    assert put(day, UPDATE.replace("8 May 2026", "20 May 2026"), "update.txt") == []
+    put(day, book(CALL, day="2026-06-09"), "positions.csv")
+    assert put(day, closes(day="2026-06-09"), "closes.csv") == [V3]
+    assert handed_rows(day, V3)[0]["effective_date"] == "2026-06-10"
+
+
+def test_an_action_that_moves_takes_its_version_back_until_the_new_day(day):
+    assert put(day, UPDATE) == [V2]
+    assert (handed_rows(day, V2)[0]["version_reason"], alert(day, V2)) == (
+        "the ex-date moved to 2026-06-10",
+        None,
+    )
+
+
+def test_a_cancellation_after_the_ex_date_undoes_nothing_by_itself(day):
+    assert put(day, CANCELLATION.replace("20 Apr", "18 May")) == []
+    assert "does not undo" in alert(day)["cause"]
+
+
+def test_eurex_confirms_without_a_new_version(day):
+    assert put(day, RESULT_PAGE) == [] and actions(day)[0]["confirmed_by_eurex"]
+
+
+def test_a_release_takes_eurexs_close(store):
+    for part in (sheet(), book(CALL), closes("61.45"), RESULT_PAGE):
+        put(store, part)
+    assert (actions(store)[0]["status"], outbox(store.root)) == ("needs_review", [V1])
+    assert not review.decide(store, ACTION, "approve", "desk-a")["confirmed_by_eurex"]
+    assert [handed_rows(store, V2)[0][name] for name in ("r_factor", "close_file")] == [
+        "0.94688797",
+        "Eurex's result",
+    ]
+
+
+def test_a_second_dividend_is_split_off_and_the_first_stays_out(day):
+    put(day, SECOND, "second.txt")
+    (joint,) = actions(day)
+    assert "may be a second action" in joint["detail"] and alert(day)["state"] == "in_doubt"
+    review.decide(day, ACTION, "split", "desk-a")
+    put(day, sheet(issue_date=date(2026, 4, 20), effective_date=date(2026, 6, 17), language="de"))
+    assert [(own["id"], own["state"]) for own in actions(day)] == [(ACTION, "adjusted"), (JUNE, "waiting")]
+    assert (outbox(day.root), alert(day)["state"]) == ([V1], "stands")
+
+
+def test_a_split_gives_each_action_back_its_own_version(store):
+    for part in (SECOND, book(CALL, day="2026-06-16"), closes(day="2026-06-16"), sheet()):
+        put(store, part)
+    review.decide(store, JUNE, "split", "desk-a")
+    assert [(own["id"], own["state"]) for own in actions(store)] == [(ACTION, "waiting"), (JUNE, "adjusted")]
+    assert outbox(store.root) == [f"{JUNE}.v1.csv"]
+
+
+def test_a_correction_of_the_joint_action_is_asked_for_again_in_each_part(day):
+    put(day, SECOND)
+    review.decide(day, ACTION, "correct", "desk-a", values={"events.0.amount": "3.30"})
+    review.decide(day, ACTION, "split", "desk-b")
+    assert all(
+        "3.20" in own["events"] and "corrected events.0.amount to 3.30" in own["detail"]
+        for own in actions(day)
+    )
+    assert review.decide(day, ACTION, "approve", "desk-b")["detail"] == V1
+
+
+def test_documents_of_one_day_are_split_by_name(day):
+    with pytest.raises(IngestError, match="only one document"):
+        review.decide(day, ACTION, "split", "desk-a")
+    put(day, sheet(language="de"), "german.txt")
+    with pytest.raises(IngestError, match="name those of the second"):
+        review.decide(day, ACTION, "split", "desk-a")
+    review.decide(day, ACTION, "split", "desk-a", files=["german.txt"])
+    assert len({own["id"] for own in actions(day)}) == 2
+    assert outbox(day.root) == [V1] and "adjusted" not in {own["state"] for own in actions(day)}
