@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from itertools import groupby
+from itertools import count, groupby
 from pathlib import Path, PurePath
 from typing import Any, NamedTuple
 
@@ -24,6 +24,11 @@ from ingest.store.folder import Store
 from ingest.store.queries import Row, decisions_on, documents_of, reading_of
 
 _NUMBER = re.compile(r"-?\d{1,30}(?:\.\d{1,30})?")
+_LISTS = (
+    *(f"result.{name}" for name in ("figures", "equalization", "unadjusted", "unread", "basket")),
+    "settlement.prices",
+    "changes",
+)
 
 
 class Difference(NamedTuple):
@@ -70,7 +75,7 @@ def expectation_path(document: Path) -> Path | None:
     """For a.fax.pdf that is a.fax.pdf.json, a.fax.json or a.json, so several copies can share one."""
     parts = document.name.split(".")
     candidates = (
-        document.with_name(".".join([*parts[:count], "json"])) for count in range(len(parts), 0, -1)
+        document.with_name(".".join([*parts[:length], "json"])) for length in range(len(parts), 0, -1)
     )
     return next((path for path in candidates if path.is_file()), None)
 
@@ -124,13 +129,16 @@ def judge(document: Path, notice: Notice, kind: str) -> Verdict:
         return Verdict(*about, trouble="no expectation; check the reading, then write it with --update")
     try:
         expected = json.loads(decode(file_bytes(path)) or "", parse_float=str)
-        count, differences = compare(expected, values_of(notice))
+        compared, differences = compare(expected, values_of(notice))
     except (IngestError, ValueError, TypeError, KeyError, AttributeError) as error:
         return Verdict(
             *about, trouble=f"{path.name} is not a record ({error}); mend it, or write it with --update"
         )
     return Verdict(
-        *about, count, differences, None if count else f"{path.name} expects nothing; write it with --update"
+        *about,
+        compared,
+        differences,
+        None if compared else f"{path.name} expects nothing; write it with --update",
     )
 
 
@@ -141,9 +149,9 @@ def compare(expected: Mapping[str, Any], record: Mapping[str, Any]) -> tuple[int
     for part in ("events", "products", "formula"):
         extra = (got.get(part) or {}).keys() - want[part].keys() if isinstance(want.get(part), dict) else ()
         pairs |= {f"{part}.{name}": (None, "present") for name in sorted(extra)}
-    for name in ("figures", "equalization", "unadjusted", "unread"):
-        if name in (want.get("result") or {}):
-            pairs[f"result.{name}.count"] = len(want["result"][name]), len(_at(got, f"result.{name}") or ())
+    for path in _LISTS:
+        if (listed := _at(want, path)) is not None:
+            pairs[f"{path}.count"] = len(listed), len(_at(got, path) or ())
     differences = [
         Difference(path, shown(a), shown(b)) for path, (a, b) in pairs.items() if _value(a) != _value(b)
     ]
@@ -171,7 +179,8 @@ def _keyed(record: Mapping[str, Any]) -> dict[str, Any]:
         keyed["events"] = {}
         for event in record["events"]:
             name = family(event["kind"])
-            keyed["events"][f"second {name}" if name in keyed["events"] else name] = event
+            names = (f"{name} {number}" if number > 1 else name for number in count(1))
+            keyed["events"][next(own for own in names if own not in keyed["events"])] = event
     return keyed
 
 

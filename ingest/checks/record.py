@@ -44,6 +44,12 @@ def _identifiers(notice: Notice) -> Iterator[Finding]:
         for i, event in enumerate(notice.events)
         if isinstance(event, IsinChange)
     }
+    isins |= {
+        f"changes.{index}.{name}": value
+        for index, change in enumerate(notice.changes)
+        for name, value in change
+        if name.endswith("_isin") and value not in isins.values()
+    }
     for field, isin in isins.items():
         if isin and not is_isin(isin):
             yield doubt(

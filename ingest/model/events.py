@@ -5,6 +5,7 @@ from typing import Annotated, Any, ClassVar, Literal, get_args
 from pydantic import ConfigDict, Field, model_validator
 
 from ingest.model.base import Currency, Frozen, NotNegative, Positive, plain
+from ingest.model.deals import StageName
 
 
 class _Event(Frozen):
@@ -60,6 +61,7 @@ class SpinOff(_Event):
     shares_held: Positive | None = None
     shares_received: Positive | None = None
     method: Literal["basket", "r_factor"] | None = None
+    distributed: str | None = None
 
 
 class Offer(_Event):
@@ -68,6 +70,8 @@ class Offer(_Event):
     shares_received: Positive | None = None
     cash: NotNegative | None = None
     currency: Currency | None = None
+    bidder: str | None = None
+    stage: StageName | None = None
 
     @property
     def cash_only(self) -> bool:
@@ -129,7 +133,10 @@ def describe(event: AnyEvent) -> str:
         "subscription_price": "at {currency} {subscription_price}",
         "dividend_disadvantage": "dividend disadvantage {dividend_disadvantage}",
         "cash": "{currency} {cash} in cash",
+        "distributed": "{distributed}",
         "method": "method {method}",
+        "bidder": "by {bidder}",
+        "stage": "{stage}",
         "new_name": "{new_name}",
         "new_isin": "{new_isin}",
     }

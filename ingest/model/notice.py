@@ -7,7 +7,8 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, StringConstraints
 
 from ingest.model.base import Frozen, Positive
-from ingest.model.events import Event
+from ingest.model.deals import Change, Settlement, Stage, StageName
+from ingest.model.events import Event, Offer
 from ingest.model.result import Result
 
 Status = Literal["accepted", "incomplete", "needs_review", "not_a_notice", "unreadable"]
@@ -68,6 +69,9 @@ class Notice(Frozen):
     products: tuple[Product, ...] = ()
     formula: dict[str, str] | None = None
     result: Result | None = None
+    settlement: Settlement | None = None
+    changes: tuple[Change, ...] = ()
+    stages: tuple[Stage, ...] = ()
     problems: tuple[str, ...] = ()
     findings: tuple[Finding, ...] = ()
     evidence: dict[str, Evidence] = Field(default_factory=dict)
@@ -83,6 +87,10 @@ class Notice(Frozen):
                 "problems": tuple(finding.message for finding in ordered if finding.status != "note"),
             }
         )
+
+    @property
+    def stage(self) -> StageName | None:
+        return next((event.stage for event in self.events if isinstance(event, Offer)), None)
 
     @property
     def leaves_date_open(self) -> bool:

@@ -26,6 +26,11 @@ class Equalization(Frozen):
     amount: Number
 
 
+class BasketShare(Frozen):
+    name: str
+    quantity: Positive
+
+
 class Result(Frozen):
     close: Positive | None = None
     currency: Currency | None = None
@@ -37,5 +42,6 @@ class Result(Frozen):
     figures: tuple[Figure, ...] = ()
     equalization: tuple[Equalization, ...] = ()
     unadjusted: tuple[str, ...] = ()
+    basket: tuple[BasketShare, ...] = ()
     # Lines with numbers that no rule understood, so that `verify` can say what it left out.
     unread: tuple[str, ...] = ()

@@ -25,10 +25,16 @@ class ActionRecord(Notice):
         )
 
 
-_TERMS = list(dict.fromkeys(name for model in EVENT_TYPES.values() for name in model.model_fields))
+# These stand last, so that the columns before them keep their places.
+_OF_DEALS = ("bidder", "stage", "distributed")
+_TERMS = list(
+    dict.fromkeys(
+        name for model in EVENT_TYPES.values() for name in model.model_fields if name not in _OF_DEALS
+    )
+)
 _HEAD = ("id", "status", "state", "company", "isin", "issue_date", "last_cum_day", "effective_date")
 _TAIL = ("r_factor", "conditional", "cancelled", "whole_share_lots")
-COLUMNS = [*_HEAD, "confirmed", *_TERMS, *_TAIL, "products", "problems"]
+COLUMNS = [*_HEAD, "confirmed", *_TERMS, *_TAIL, "products", "problems", *_OF_DEALS]
 
 
 def record_schema() -> dict[str, Any]:
@@ -36,7 +42,7 @@ def record_schema() -> dict[str, Any]:
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         **schema,
-        "required": list(Notice.model_fields),
+        "required": [name for name in Notice.model_fields if name not in ("settlement", "changes", "stages")],
     }
 
 
@@ -50,4 +56,5 @@ def table_rows(record: ActionRecord) -> Iterator[list[str | bool | Decimal | dat
             *(getattr(record, name) for name in _TAIL),
             " ".join(product.code for product in record.products),
             "; ".join(record.problems),
+            *(getattr(event, name, None) for name in _OF_DEALS),
         ]

@@ -163,6 +163,7 @@ class Ratio(Tag):
     FILLER = auto()
     LABEL = auto()
     TO = auto()
+    APIECE = auto()
 
 
 class Product(Tag):
@@ -195,6 +196,7 @@ class Company(Tag):
     TARGET = auto()
     BIDDER = auto()
     NEW_NAME = auto()
+    DISTRIBUTED = auto()
 
 
 class Isin(Tag):
@@ -205,6 +207,8 @@ class Isin(Tag):
     UNDERLYING = auto()
     PRODUCT = auto()
     NAME = auto()
+    HEADING = auto()
+    BACK = auto()
 
 
 class State(Tag):
@@ -225,6 +229,37 @@ class State(Tag):
     TERMS = auto()
     ADJUSTED = auto()
     ALARM = auto()
+
+
+class Stage(Tag):
+    """How far an offer has come, and who says so."""
+
+    OFFER = auto()
+    BIDS = auto()
+    TELLS = auto()
+    OWN = auto()
+    UNDER_WAY = auto()
+    INTERIM = auto()
+    SWITCH = auto()
+    POSSIBLE = auto()
+    BUSINESS = auto()
+    ONLY = auto()
+    INTRINSIC = auto()
+    LAST_DAY = auto()
+
+
+class Step(Tag):
+    """A step in the early end of contracts, which a day or a price may belong to."""
+
+    SETTLEMENT = auto()
+    TRADING = auto()
+    BOOKING = auto()
+    VALUE = auto()
+    CLOSEOUT = auto()
+    OTHER = auto()
+    PRICE = auto()
+    FINAL_PRICES = auto()
+    BASIS = auto()
 
 
 class Procedure(Tag):

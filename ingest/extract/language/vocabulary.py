@@ -1,7 +1,7 @@
 """The words that are known to change nothing, by the topic of the sentence in which they stand."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Set
+from collections.abc import Iterable, Iterator, Set
 from functools import lru_cache
 
 from rapidfuzz import process
@@ -22,6 +22,15 @@ def topics_named(name: str) -> frozenset[tag.Topic]:
     return frozenset({tag.Topic[name.upper()]}) if name.upper() in tag.Topic.__members__ else EVERY_TOPIC
 
 
+def _forms(word: str, endings: Iterable[str]) -> Iterator[str]:
+    for ending in endings:
+        yield word + ending
+        if word.endswith("e") and ending.startswith("i"):
+            yield word[:-1] + ending
+        elif word.endswith("y") and ending in ("es", "ed"):
+            yield f"{word[:-1]}i{ending}"
+
+
 class Vocabulary:
     def __init__(self, rules: Rules, alarms: Iterable[str]) -> None:
         self.alarms = frozenset(alarms)
@@ -33,7 +42,7 @@ class Vocabulary:
                 if name == "small":
                     self._small |= listed
                 else:
-                    listed = {word + ending for word in listed for ending in lists.endings} - self.alarms
+                    listed = {form for word in listed for form in _forms(word, lists.endings)} - self.alarms
                 topics = topics_named(name)
                 for word in listed:
                     self.words[word] |= topics
@@ -44,9 +53,9 @@ class Vocabulary:
 
     def _topics(self, form: str) -> frozenset[tag.Topic]:
         """A compound is plain where all its parts are."""
-        if form in self.words or form in self.alarms or len(form) > _MAX_COMPOUND_LENGTH:
-            return self.words.get(form, frozenset())
-        found: frozenset[tag.Topic] = frozenset()
+        found = self.words.get(form, frozenset())
+        if found == EVERY_TOPIC or form in self.alarms or len(form) > _MAX_COMPOUND_LENGTH:
+            return found
         for cut in range(_MIN_PART_LENGTH, len(form) - _MIN_PART_LENGTH + 1):
             head, tail = form[:cut], form[cut:]
             if head in self.words and not {head, tail} & self._small:

@@ -11,6 +11,7 @@ from ingest.extract.language.spans import Span, blanked, gaps, shifted, stripped
 from ingest.extract.layout.formula import read_formula
 from ingest.extract.layout.margins import footer_start, letterhead, lines_of
 from ingest.extract.layout.parts import Family, Head, Layout, Unit, Zone
+from ingest.extract.layout.price_list import read_price_list
 from ingest.extract.layout.rows import result_rows
 from ingest.extract.layout.sheet import read_sheet
 from ingest.extract.layout.table import read_table
@@ -46,6 +47,8 @@ def cut(document: Document, text: str, lexicon: Lexicon) -> Layout:
     formula = read_formula(rest, lexicon)
     table = read_table(rest, lexicon)
     claimed = [*head.read, *(Span(line.at.start, line.at.end) for line in formula), *table.spans]
+    prices = read_price_list(blanked(body, claimed), lexicon)
+    claimed += (row.at for row in prices)
     rows = list(result_rows(blanked(body, claimed), lexicon, company))
 
     def unit(span: Span, zone: Zone, paragraph: int = 0) -> Unit:
@@ -70,7 +73,7 @@ def cut(document: Document, text: str, lexicon: Lexicon) -> Layout:
                 else prose
             )
     units.sort(key=lambda unit: unit.start)
-    return Layout(head, formula, table.rows, units, company, [*head.findings, *table.findings])
+    return Layout(head, formula, table.rows, prices, units, company, [*head.findings, *table.findings])
 
 
 def _is_label(passage: Passage) -> bool:

@@ -1,12 +1,14 @@
 """The parts into which a document is cut. All offsets count in the document's text."""
 
 from dataclasses import dataclass
+from decimal import Decimal
 from enum import Enum, auto
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from ingest.extract.language import tags as tag
 from ingest.extract.language.passage import Passage
 from ingest.extract.language.spans import Span
+from ingest.extract.values.amounts import Amount
 from ingest.extract.values.codes import Code
 from ingest.extract.values.dates import Day
 from ingest.extract.values.isins import Isin
@@ -75,11 +77,33 @@ class FormulaLine(NamedTuple):
 
 
 class TableRow(NamedTuple):
-    """A product's row in a table of reference data, with the old and the new ISIN of its underlying."""
+    """A product's row in a table of reference data. A cell is known by whose value it holds, and its age."""
 
-    codes: list[Code]
-    old: Isin
-    new: Isin
+    cells: dict[tuple[tag.Tag, tag.Tag], Code | Isin | Name]
+
+    @property
+    def code(self) -> Code:
+        code = self.cells[tag.Code.LABEL, tag.Isin.OLD]
+        return Code(code.start, code.end, code.value)
+
+    def underlying(self, age: tag.Tag) -> Isin | None:
+        isin = self.cells.get((tag.Isin.UNDERLYING, age))
+        return isin if isinstance(isin, Isin) else None
+
+
+class PriceRow(NamedTuple):
+    """A series in a list of final prices, as printed: its strike may be in ticks.
+
+    Without a `price`, its figures run together.
+    """
+
+    at: Span
+    code: Code
+    expiry: str
+    call_put: Literal["C", "P"] | None
+    strike: Decimal | None
+    version: int | None
+    price: Amount | None
 
 
 @dataclass(frozen=True)
@@ -87,6 +111,7 @@ class Layout:
     head: Head
     formula: list[FormulaLine]
     table: list[TableRow]
+    prices: list[PriceRow]
     units: list[Unit]
     # The company that the head names as the one whose contracts these are.
     company: str | None

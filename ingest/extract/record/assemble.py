@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ingest.extract.language.lexicon import Lexicon
 from ingest.extract.language.spans import overlaps
 from ingest.extract.layout.parts import Layout
+from ingest.extract.record.changes import new_name_in, read_changes
 from ingest.extract.record.company import read_company
 from ingest.extract.record.dates import read_dates
 from ingest.extract.record.events import Given, read_events
@@ -17,10 +18,13 @@ from ingest.extract.record.origin import judge_origin
 from ingest.extract.record.procedure import missing_pages, read_formula, read_lots
 from ingest.extract.record.products import read_products
 from ingest.extract.record.result import lots_shown, read_result, with_product_types
+from ingest.extract.record.settlement import read_settlement
+from ingest.extract.record.stages import Log, read_log
 from ingest.extract.record.state import with_state
+from ingest.extract.record.timeline import with_stages
 from ingest.extract.record.unknowns import excuses, unknown_passages
 from ingest.extract.statements.setting import Setting
-from ingest.extract.statements.types import Doubtful, Statements
+from ingest.extract.statements.types import Doubtful, Statements, Unknown
 from ingest.model.notice import Finding, Notice, doubt
 
 
@@ -47,9 +51,17 @@ def assemble(
     company = read_company(layout.head, statements, kinds, notation)
     isins = read_isins(layout, statements, company.value, kinds, notation)
     published = read_result(statements, company.value, kinds, notation)
-    events = read_events(Given(statements, kinds, company.value, isins.value.new, published.value))
-    products = read_products(layout, statements, company.value)
-    dates = read_dates(layout.head, statements, setting.is_deal)
+    log = read_log(layout, statements) if setting.is_deal else Log()
+    renamed = new_name_in(layout.table)
+    events = read_events(
+        Given(statements, kinds, company.value, isins.value.new, renamed, published.value, log, notation)
+    )
+    products = read_products(layout, statements, company.value, notation)
+    dates = read_dates(layout.head, statements, log, setting.is_deal)
+    settlement, changes = (
+        read_settlement(statements, log, layout.prices, events.value),
+        read_changes(layout.table),
+    )
     formula, lots = read_formula(layout), read_lots(statements)
     result = with_product_types(in_right_unit(published.value, events.value), products.value)
     notice = Notice(
@@ -61,15 +73,29 @@ def assemble(
         products=products.value,
         formula=formula.value,
         result=result,
+        settlement=settlement.value,
+        changes=changes.value,
     ).model_copy(update=dates.value)
-    state = with_state(notice, statements)
+    state = with_state(with_stages(notice, statements, log), statements, log)
     notes: list[Note] = [
         *filter(None, [judge_origin(layout, statements, kinds, state.value)]),
         *layout.findings,
         *(doubt(said.what.code, said.what.field, said.what.message) for said in statements.of(Doubtful)),
         *(
             n
-            for part in (company, isins, published, events, products, dates, formula, lots, state)
+            for part in (
+                company,
+                isins,
+                published,
+                events,
+                products,
+                dates,
+                settlement,
+                changes,
+                formula,
+                lots,
+                state,
+            )
             for n in part.notes
         ),
         *filter(None, [missing_pages(layout, pages, state.value)]),
@@ -81,13 +107,24 @@ def assemble(
         )
     by_factor = fits_factor(events.value, result)
     terms = [cited.span for field, cited in citations.items() if by_factor and _is_a_term(field)]
-    unknown = unknown_passages(text, statements, excuses(text, layout, statements, lexicon, is_noisy), terms)
+    cited = {
+        said.unit.start
+        for said in statements.of(Unknown)
+        if any(overlaps(own.span, said.sentence) for field, own in citations.items() if _is_a_figure(field))
+    }
+    unknown = unknown_passages(
+        text, statements, excuses(text, layout, statements, lexicon, is_noisy), terms, log.past - cited
+    )
     proven = {note.field for note in notes if isinstance(note, Proven)}
     return Draft(state.value, citations, list(_standing([*unknown, *notes], proven, by_factor)), proven)
 
 
 def _is_a_term(field: str) -> bool:
     return field.startswith("events.") and not field.endswith(".kind")
+
+
+def _is_a_figure(field: str) -> bool:
+    return field.endswith(("cash", "shares_received", "_date", "isin"))
 
 
 def _standing(notes: Sequence[Note], proven: set[str], by_factor: bool) -> Iterator[Finding | Quoted]:

@@ -12,7 +12,7 @@ from ingest.extract.record.notes import MAX_READINGS, Found, Note, cite
 from ingest.extract.statements.types import CompanyNamed, Listed, Party, Renamed, Said, Statements
 from ingest.extract.values.names import Name, same_company
 from ingest.model.events import ADMINISTRATIVE
-from ingest.model.identifiers import bare, name_key
+from ingest.model.identifiers import bare, codes_in, name_key
 from ingest.model.notice import doubt
 
 _CLEAR_LEAD = 2
@@ -32,6 +32,7 @@ _WEIGHTS: dict[Party | _Heading, int] = {
     Party.TARGET: 3,
     Party.SUBJECT: 2,
     Party.IN_PASSING: 0,
+    Party.DISTRIBUTED: 0,
     Party.BIDDER: -3,
 }
 _OF_TARGET = {Party.UNDERLYING, _Heading.TITLE_TARGET, Party.TARGET}
@@ -58,7 +59,7 @@ def read_company(head: Head, statements: Statements, kinds: Kinds, notation: Not
     others_expected = (
         is_offer or kinds.any_of("spin_off", "name_change") or set(kinds.mentions) == {"isin_change"}
     )
-    companies = _companies(_mentions(head, statements, is_offer), notation)
+    companies = _companies(_mentions(head, statements, is_offer, notation), notation)
     if head.family == Family.SHEET and head.companies:
         return _of_sheet(head.companies[0], companies if not others_expected else [], notation)
     ranked = sorted(
@@ -112,8 +113,11 @@ def _of_sheet(name: Name, companies: list[_Company], notation: Notation) -> Foun
     return Found(name.value, notes)
 
 
-def _mentions(head: Head, statements: Statements, is_offer: bool) -> Iterator[tuple[Party | _Heading, Name]]:
+def _mentions(
+    head: Head, statements: Statements, is_offer: bool, notation: Notation
+) -> Iterator[tuple[Party | _Heading, Name]]:
     codes = {said.what.at.value for said in statements.of(Listed)}
+    codes |= {said.what.at.value for said in codes_after_on(head, statements, notation)}
     named = [said for said in statements.of(CompanyNamed) if said.what.at.value not in codes]
     targets = [said for said in named if is_offer and said.in_title and said.what.party == Party.TARGET]
     yield from ((_Heading.TITLE_TARGET, _placed(said)) for said in targets)
@@ -122,6 +126,20 @@ def _mentions(head: Head, statements: Statements, is_offer: bool) -> Iterator[tu
         party = said.what.party
         if said.unit.zone != Zone.MARGIN:
             yield Party.IN_PASSING if party == Party.BIDDER and not is_offer else party, _placed(said)
+
+
+def codes_after_on(head: Head, statements: Statements, notation: Notation) -> list[Said[CompanyNamed]]:
+    """In "contracts on ABC", that is a code, if the title's company goes by no such name."""
+    named = statements.of(CompanyNamed)
+    in_full = [*head.companies, *(said.what.at for said in named if said.what.at.has_legal_form)]
+    return [
+        said
+        for said in named
+        if head.companies
+        and said.what.party == Party.UNDERLYING
+        and codes_in(said.what.at.value) == [said.what.at.value]
+        and not any(same_company(said.what.at.value, name.value, notation) for name in in_full)
+    ]
 
 
 def _placed(said: Said[CompanyNamed]) -> Name:

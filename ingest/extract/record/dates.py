@@ -7,16 +7,21 @@ from datetime import date, timedelta
 from ingest.extract.language import tags as tag
 from ingest.extract.layout.parts import Head
 from ingest.extract.record.notes import Found, Note, about, cite, prevailing
+from ingest.extract.record.settlement import days_of
+from ingest.extract.record.stages import Log
 from ingest.extract.statements.types import (
     Dated,
-    Ends,
     Instalments,
+    KindNamed,
     LeftOpen,
     Postponed,
     Said,
     Standing,
     Statements,
+    Timed,
+    Valued,
 )
+from ingest.extract.values.dates import Day as Written
 from ingest.model.notice import DATE_OPEN, date_left_open, doubt
 
 # Contracts are adjusted on the evening of the last cum day, which a long weekend can part from the ex-date.
@@ -25,13 +30,14 @@ _EVE = timedelta(days=5)
 Day = Said[Dated]
 
 
-def read_dates(head: Head, statements: Statements, is_deal: bool) -> Found[dict[str, date | None]]:
+def read_dates(head: Head, statements: Statements, log: Log, is_deal: bool) -> Found[dict[str, date | None]]:
     values = {dated.field: dated.day.value for dated in head.dates}
     cited = {dated.field: cite(dated.field, dated.day, dated.rule) for dated in head.dates}
     notes: list[Note] = []
     days = statements.of(Dated)
     candidates = {
-        "effective_date": _ex_dates(head, statements, values.get("page_date")),
+        "effective_date": _settlement_days(head, statements, log)
+        or _ex_dates(head, statements, log, values.get("page_date")),
         "last_cum_day": [said for said in days if said.what.role == tag.Date.LAST_CUM],
     }
     for field, stated in candidates.items():
@@ -55,17 +61,37 @@ def read_dates(head: Head, statements: Statements, is_deal: bool) -> Found[dict[
     return Found(values, [*(note for own in cited.values() for note in own), *notes])
 
 
-def _ex_dates(head: Head, statements: Statements, page_date: date | None) -> list[Day]:
+def _settlement_days(head: Head, statements: Statements, log: Log) -> list[Day]:
+    """Where contracts are settled, it is that day; else the day on which their cash is booked."""
+    header = [dated.day for dated in head.dates if dated.field == "effective_date"]
+    steps = (tag.Step.SETTLEMENT, *[tag.Step.BOOKING] * (not header))
+    found = next(filter(None, (days_of(statements, log, step) for step in steps)), [])
+    days = [Said(Dated(s.what.at, s.what.standing, s.what.step, True), s.unit, s.update) for s in found]
+    return [_of_the_header(day, days[0]) for day in header if days] + days
+
+
+def _of_the_header(day: Written, other: Day) -> Day:
+    """The header's date competes like any other. Its place counts from the document's start."""
+    return Said(Dated(day, Standing.STATED, tag.Date.EX, True), other.unit._replace(start=0), date.min)
+
+
+def _ex_dates(head: Head, statements: Statements, log: Log, page_date: date | None) -> list[Day]:
     """Those called so; else the days on which something, best the contracts, takes effect."""
-    days = statements.of(Dated)
+    # Neither the move to the tendered shares nor a step of the settlement is the ex-date of what follows.
+    is_offer = _speaks_of_an_offer(statements)
+    steps = {said.span for said in statements.of(Timed) if is_offer or said.what.step != tag.Step.TRADING}
+    days = [
+        said
+        for said in statements.of(Dated)
+        if said.span not in steps and (log.latest == "tendered" or log.stage_of(said) != "tendered")
+    ]
+    days = log.current(days) if log.latest == "tendered" or statements.has(Valued) else days
     stated = [said for said in days if said.what.role == tag.Date.EX]
-    effective = [said for said in _of_the_last_stage(statements) if said.what.role == tag.Date.EFFECTIVE]
+    effective = [said for said in days if said.what.role == tag.Date.EFFECTIVE]
     moved = [said for said in effective if said.what.standing != Standing.STATED]
     header = next((dated.day for dated in head.dates if dated.field == "effective_date"), None)
     if header and (stated or moved):
-        # The header's date competes like any other. Its place counts from the document's start.
-        unit = days[0].unit._replace(start=0)
-        stated.insert(0, Said(Dated(header, Standing.STATED, tag.Date.EX, True), unit, date.min))
+        stated.insert(0, _of_the_header(header, days[0]))
     if stated or header:
         # A page on one instalment names the ex-dates of all, and bears its own.
         own = [said for said in stated if said.what.at.value == page_date and statements.of(Instalments)]
@@ -77,22 +103,14 @@ def _ex_dates(head: Head, statements: Statements, page_date: date | None) -> lis
     return of_contracts or of_events or starts
 
 
-def _of_the_last_stage(statements: Statements) -> list[Day]:
-    """Once the contracts are settled, the day on which they moved to the tendered shares is history."""
-    is_settled = any(said.unit.passage.has(tag.State.SETTLED) for said in statements.of(Ends))
-    return [
-        said
-        for said in statements.of(Dated)
-        if not (is_settled and said.unit.passage.has(tag.Context.TENDERED))
-    ]
-
-
 def _is_of_a_side_event(said: Day, statements: Statements) -> bool:
     """A delisting that follows an offer has a day of its own."""
     named = {cue.tag for cue in said.unit.passage.find(tag.Kind)}
-    return named == {tag.Kind.DELISTING} and any(
-        other.unit.passage.has(tag.Kind.TAKEOVER, tag.Kind.MERGER) for other in statements
-    )
+    return named == {tag.Kind.DELISTING} and _speaks_of_an_offer(statements)
+
+
+def _speaks_of_an_offer(statements: Statements) -> bool:
+    return any(said.what.kind in (tag.Kind.TAKEOVER, tag.Kind.MERGER) for said in statements.of(KindNamed))
 
 
 def _unsettled(

@@ -4,30 +4,36 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from ingest.extract.language import tags as tag
+from ingest.extract.language.notation import Notation
+from ingest.extract.record import spin_offs
 from ingest.extract.record.company import new_name
 from ingest.extract.record.factor import fits_factor, in_right_unit
 from ingest.extract.record.kinds import OFFERS, PAYOUTS, Kinds
 from ingest.extract.record.ledger import UNNAMED, Ledger
 from ingest.extract.record.notes import Found, Note, about, cite
+from ingest.extract.record.parties import read_bidder
 from ingest.extract.record.payout import ROLES, Terms, payout_kinds, payout_terms
 from ingest.extract.record.prices import offer_terms, rights_terms
 from ingest.extract.record.shares import Stated, share_out, share_terms, with_ratio
+from ingest.extract.record.stages import Log
 from ingest.extract.statements.types import (
+    Bids,
     Exchange,
     InKind,
     LooseNumber,
-    Method,
     Pending,
+    Renamed,
     Said,
     Statement,
     Statements,
+    Valued,
 )
 from ingest.extract.values.isins import Isin
+from ingest.extract.values.names import Name
 from ingest.model.events import ADMINISTRATIVE, EVENT_TYPES, AnyEvent, kind_label
-from ingest.model.notice import doubt
 from ingest.model.result import Result
 
 _IN_SHARES = {"spin_off", "stock_dividend", "bonus_issue"}
@@ -52,33 +58,48 @@ class Given:
     kinds: Kinds
     company: str | None
     new_isin: Isin | None
+    new_name: Name | None
     result: Result | None
+    log: Log
+    notation: Notation
+
+
+class _Slot(NamedTuple):
+    """One event: its kind, the ratios that may be its own, and in a spin-off the company handed out."""
+
+    kind: str
+    ratios: list[Stated]
+    name: Name | None = None
 
 
 def read_events(given: Given) -> Found[tuple[AnyEvent, ...]]:
     ledger, ratios = Ledger.of(given.statements), share_out(given.statements, given.kinds)
     chosen = _chosen_kinds(given, ledger, ratios)
     kinds, ratios = _without_restatements(chosen.value, ratios)
+    slots = [slot for kind in kinds for slot in _slots(given, kind, ratios.get(kind, []))]
     notes = list(chosen.notes)
-    terms: dict[str, dict[str, Any]] = {kind: {} for kind in kinds}
+    terms: list[dict[str, Any]] = [{"kind": slot.kind} for slot in slots]
 
-    def fits(kind: str, own: dict[str, Any]) -> bool:
-        events = _events({**terms, kind: terms[kind] | own})
+    def fits(index: int, own: dict[str, Any]) -> bool:
+        events = _events([*terms[:index], terms[index] | own, *terms[index + 1 :]])
         return fits_factor(events, in_right_unit(given.result, events))
 
-    for index, kind in enumerate(kinds):
-        if kind in PAYOUTS:
+    for index, slot in enumerate(slots):
+        if slot.kind in PAYOUTS:
             alone = not set(PAYOUTS) <= set(kinds)
-            own = payout_terms(given.statements, ledger, kind, f"events.{index}", alone, partial(fits, kind))
+            own = payout_terms(
+                given.statements, ledger, slot.kind, f"events.{index}", alone, partial(fits, index)
+            )
         else:
-            own = _other_terms(given, ledger, kind, f"events.{index}", _has_ratio(ratios, kind))
-        terms[kind], ledger = own.values, own.ledger
+            own = _other_terms(given, ledger, slot, f"events.{index}")
+        terms[index], ledger = terms[index] | own.values, own.ledger
         notes += own.notes
-    for index, kind in enumerate(kinds):
-        stated = ratios.get(kind, []) if _has_ratio(ratios, kind) or not terms[kind].get("cash") else []
-        shares = share_terms(kind, stated, f"events.{index}", partial(fits, kind))
-        terms[kind] |= shares.value
-        place = given.kinds.mentions[kind][0] if kind in given.kinds.mentions else given.new_isin
+    for index, (kind, stated, _) in enumerate(slots):
+        is_wanted = _has_ratio(stated) or not terms[index].get("cash")
+        shares = share_terms(kind, stated * is_wanted, f"events.{index}", partial(fits, index))
+        terms[index] |= shares.value
+        mentions = given.kinds.mentions.get(kind)
+        place = mentions[0] if mentions else given.new_isin if kind == "isin_change" else given.new_name
         notes += [*shares.notes, *(cite(f"events.{index}.kind", place, f"kind.{kind}") if place else ())]
     events = _events(terms)
     unused = [*_unused_sums(ledger, events), *_unused_numbers(given, ratios, kinds)]
@@ -89,17 +110,24 @@ def read_events(given: Given) -> Found[tuple[AnyEvent, ...]]:
     return Found(events, notes)
 
 
-def _events(terms: dict[str, dict[str, Any]]) -> tuple[AnyEvent, ...]:
-    return tuple(EVENT_TYPES[kind].model_validate({"kind": kind, **own}) for kind, own in terms.items())
+def _slots(given: Given, kind: str, ratios: list[Stated]) -> list[_Slot]:
+    if kind == "spin_off":
+        parts = spin_offs.parts_of(ratios, given.statements, given.company, given.notation)
+        return [_Slot(kind, part.ratios, part.name) for part in parts]
+    return [_Slot(kind, given.log.last_word(ratios) if kind in OFFERS else ratios)]
 
 
-def _has_ratio(ratios: Ratios, kind: str | None) -> bool:
-    return any(not said.what.loose for said in ratios.get(kind, ()))
+def _events(terms: list[dict[str, Any]]) -> tuple[AnyEvent, ...]:
+    return tuple(EVENT_TYPES[own["kind"]].model_validate(own) for own in terms)
+
+
+def _has_ratio(stated: list[Stated]) -> bool:
+    return any(not said.what.loose for said in stated)
 
 
 def _with_terms(given: Given, ledger: Ledger, ratios: Ratios, payouts: list[str]) -> set[str]:
     """The mentioned kinds for which the notice gives a ratio or a sum."""
-    kinds = {kind for kind in given.kinds.mentions if _has_ratio(ratios, kind)}
+    kinds = {kind for kind in given.kinds.mentions if _has_ratio(ratios.get(kind, []))}
     if ledger.with_role(*ROLES.values()):
         kinds.update(payouts)
     elif payouts and given.statements.of(InKind) and not ledger.with_role(UNNAMED):
@@ -119,8 +147,7 @@ def _chosen_kinds(given: Given, ledger: Ledger, ratios: Ratios) -> Found[list[st
     titled = given.kinds.titled | (set(payouts) if given.kinds.titled & set(PAYOUTS) else set())
     paid_in_shares = with_terms & _IN_SHARES and not ledger.with_role(*ROLES.values(), UNNAMED)
     is_deal = (titled or with_terms) & {*OFFERS, "spin_off", *ADMINISTRATIVE}
-    if titled and titled <= ADMINISTRATIVE and given.statements.has(Pending):
-        # A new name may recall a past merger, but an offer that is still open is an event.
+    if titled <= ADMINISTRATIVE and _is_live_offer(given):
         titled |= mentions.keys() & set(OFFERS)
     kinds: list[str] = []
     notes: list[Note] = []
@@ -139,7 +166,23 @@ def _chosen_kinds(given: Given, ledger: Ledger, ratios: Ratios) -> Found[list[st
         elif not (is_deal and kind in _PART_OF_A_DEAL):
             cause = f"the text speaks of a {kind_label(kind)}, but gives no terms for it"
             notes.append(about(mentions[kind][0], "unaccounted", "events", cause))
-    return Found(kinds + ["isin_change"] * (given.new_isin is not None and "isin_change" not in kinds), notes)
+    if (
+        set(kinds) & set(OFFERS)
+        and "name_change" not in titled
+        and not (given.new_name or given.statements.has(Renamed))
+    ):
+        kinds = [kind for kind in kinds if kind != "name_change"]  # only the contracts take the bidder's name
+    shown = {"isin_change": given.new_isin, "name_change": given.new_name}
+    return Found(kinds + [kind for kind, value in shown.items() if value and kind not in kinds], notes)
+
+
+def _is_live_offer(given: Given) -> bool:
+    """A new name may recall a past merger. An offer that is open, or touches the contracts, is an event."""
+    return (
+        given.log.latest == "tendered"
+        or given.statements.has(Pending)
+        or (given.log.latest == "settled" and given.statements.has(Valued) and given.statements.has(Bids))
+    )
 
 
 def _without_restatements(kinds: list[str], ratios: Ratios) -> tuple[list[str], Ratios]:
@@ -166,39 +209,41 @@ def _without_restatements(kinds: list[str], ratios: Ratios) -> tuple[list[str], 
     return [kind for kind in kinds if kind not in others], kept
 
 
-def _other_terms(given: Given, ledger: Ledger, kind: str, prefix: str, has_ratio: bool) -> Terms:
-    if kind == "rights_issue":
+def _other_terms(given: Given, ledger: Ledger, slot: _Slot, prefix: str) -> Terms:
+    def named(term: str, value: Name | Isin | None, rule: tag.Tag) -> Terms:
+        notes = cite(f"{prefix}.{term}", value, rule.rule) if value else []
+        return Terms({term: value and value.value}, notes, ledger)
+
+    if slot.kind == "rights_issue":
         return rights_terms(ledger, prefix)
-    if kind in OFFERS:
-        return offer_terms(ledger, prefix, has_ratio)
-    if kind == "spin_off":
-        method = _spin_off_method(given, f"{prefix}.method")
-        return Terms({"method": method.value}, list(method.notes), ledger)
-    if kind == "isin_change" and given.new_isin:
+    if slot.kind in OFFERS:
+        price = offer_terms(ledger, given.log, prefix, _has_ratio(slot.ratios))
+        name = read_bidder(given.statements, given.company, slot.kind, slot.ratios, given.notation)
+        bidder, stage = named("bidder", name, tag.Company.BIDDER), given.log.latest
+        signs = [
+            note
+            for said in given.log.signs_of(stage)[:1]
+            for note in cite(f"{prefix}.stage", said, f"stage.{stage}")
+        ]
         return Terms(
-            {"new_isin": given.new_isin.value},
-            cite(f"{prefix}.new_isin", given.new_isin, tag.Isin.NEW.rule),
-            ledger,
+            price.values | bidder.values | {"stage": stage},
+            [*price.notes, *bidder.notes, *signs],
+            price.ledger,
         )
-    if kind == "name_change" and (name := new_name(given.statements, given.company, given.kinds)):
-        return Terms(
-            {"new_name": name.quote()}, cite(f"{prefix}.new_name", name, tag.Company.NEW_NAME.rule), ledger
+    if slot.kind == "spin_off":
+        method = spin_offs.read_method(
+            given.statements, given.result, slot.name, given.notation, f"{prefix}.method"
+        )
+        own = named("distributed", slot.name, tag.Company.DISTRIBUTED)
+        return Terms(own.values | {"method": method.value}, [*own.notes, *method.notes], ledger)
+    if slot.kind == "isin_change":
+        return named("new_isin", given.new_isin, tag.Isin.NEW)
+    if slot.kind == "name_change":
+        said = new_name(given.statements, given.company, given.kinds)
+        return named(
+            "new_name", said.what.at.moved(said.unit.start) if said else given.new_name, tag.Company.NEW_NAME
         )
     return Terms({}, [], ledger)
-
-
-def _spin_off_method(given: Given, field: str) -> Found[str | None]:
-    """A printed factor settles it, since a page on a factor may also speak of an older basket."""
-    methods = {said.what.method: said for said in reversed(given.statements.of(Method))}
-    basket, factor = methods.get(tag.Context.BASKET), methods.get(tag.Context.R_FACTOR_METHOD)
-    if given.result and given.result.r_factor:
-        return Found("r_factor", cite(field, factor, tag.Context.R_FACTOR_METHOD.rule) if factor else ())
-    if basket:
-        both = doubt(
-            "method", field, "the notice speaks of both a basket and an R-factor", ["basket", "r_factor"]
-        )
-        return Found("basket", [*cite(field, basket, tag.Context.BASKET.rule), *[both] * bool(factor)])
-    return Found("r_factor", cite(field, factor, tag.Context.R_FACTOR_METHOD.rule)) if factor else Found(None)
 
 
 def _unused_sums(ledger: Ledger, events: tuple[AnyEvent, ...]) -> Iterator[Said[Statement]]:

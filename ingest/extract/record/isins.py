@@ -7,7 +7,7 @@ from ingest.extract.language.notation import Notation
 from ingest.extract.layout.parts import Layout
 from ingest.extract.record.kinds import OFFERS, SPLITS, Kinds
 from ingest.extract.record.notes import MAX_READINGS, Found, Note, cite
-from ingest.extract.statements.types import Identified, Statements
+from ingest.extract.statements.types import Identified, Method, Statements
 from ingest.extract.values.isins import Isin
 from ingest.model.identifiers import name_key
 from ingest.model.notice import doubt
@@ -26,8 +26,16 @@ def read_isins(
 ) -> Found[Isins]:
     others_shares = kinds.any_of("spin_off", "rights_issue", *OFFERS)
     may_change = kinds.any_of("isin_change") or (kinds.any_of(*SPLITS, "name_change") and not others_shares)
-    rows = [row for row in layout.table if not row.old.value.startswith(_NO_SHARE)]
-    olds, news = [row.old for row in rows], [row.new for row in rows]
+    pairs = [(row.underlying(tag.Isin.OLD), row.underlying(tag.Isin.NEW)) for row in layout.table]
+    rows = [
+        (old, new) for old, new in pairs if not any(i and i.value.startswith(_NO_SHARE) for i in (old, new))
+    ]
+    olds = [old for old, _ in rows if old]
+    # After a spin-off, the contracts' new underlying is the basket, while the share keeps its ISIN.
+    is_basket = kinds.any_of("spin_off") and any(
+        said.what.method == tag.Context.BASKET for said in statements.of(Method)
+    )
+    news = [new for old, new in rows if new and not is_basket and not (old and old.value == new.value)]
     own: list[Isin] = []
     unlabelled: list[Isin] = []
     for said in statements.of(Identified):
@@ -36,14 +44,15 @@ def read_isins(
             name_key(company or "", notation.name_fillers)
         )
         own += [isin] * is_own
-        if role == tag.Isin.NEW:
+        if role == tag.Isin.BACK:
+            (olds if others_shares else news).append(isin)
+        elif role == tag.Isin.NEW:
             news += [isin] * (kinds.any_of("isin_change") or not others_shares)
         elif role == tag.Isin.OLD:
             olds.append(isin)
         elif role != tag.Isin.PRODUCT and (is_own or not others_shares):
             unlabelled.append(isin)
-    changed = {row.new.value for row in rows if row.new.value != row.old.value}
-    new_values = {isin.value for isin in news if isin not in (row.new for row in rows)} | changed
+    new_values = {isin.value for isin in news}
     # Where two classes of shares become one, the ISIN that lives on is called both old and new.
     olds = [*filter(None, [layout.head.isin]), *(isin for isin in olds if isin.value not in new_values)]
     notes: list[Note] = []

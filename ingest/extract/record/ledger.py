@@ -58,11 +58,12 @@ class Ledger:
     def unaccounted(self) -> Iterator[Sum]:
         """A sum that no term took and that repeats none may be a term that no rule knows."""
         taken = {said.what.at.value for said in self.closed}
+        taken |= {said.what.at.value for said in (*self.open, *self.aside) if said.what.is_reference}
         # An earlier value or a difference needs no term of its own, if its sentence gives the new value.
         answered = {said.unit.start for said in self.closed}
         for said in self.open:
             is_superseded = said.what.standing == Standing.REPLACED and said.unit.start in answered
-            if said.what.at.value not in taken and not is_superseded:
+            if said.what.at.value not in taken and not (is_superseded or said.what.is_reference):
                 yield said
 
 

@@ -5,15 +5,16 @@ from collections.abc import Iterator
 from ingest.extract.language import tags as tag
 from ingest.extract.record.kinds import OFFERS, PAYOUTS
 from ingest.extract.record.notes import Quoted, about
+from ingest.extract.record.stages import Log
 from ingest.extract.statements.types import Ends, InKind, LeftOpen, Method, Ordinary, Statements, Unadjusted
 from ingest.model.events import ADMINISTRATIVE
 from ingest.model.notice import Notice
 
 
-def find_misfits(notice: Notice, statements: Statements) -> Iterator[Quoted]:
+def find_misfits(notice: Notice, statements: Statements, log: Log) -> Iterator[Quoted]:
     kinds = {event.kind for event in notice.events} - ADMINISTRATIVE
     is_by_factor = bool(kinds) and not kinds & {*OFFERS, "spin_off"}
-    for said in statements.of(Unadjusted):
+    for said in log.current(statements.of(Unadjusted)):
         is_of_some = bool(said.what.codes) and (notice.result is not None or not is_by_factor)
         is_unsettling = is_by_factor or (kinds & set(OFFERS) and not notice.conditional)
         if is_unsettling and not (said.what.idle or is_of_some):

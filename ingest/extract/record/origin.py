@@ -106,7 +106,8 @@ def _sender(case: _Case) -> Finding | None:
     is_signed = tag.Lookalike.EUREX in signs or tag.Lookalike.IDIOM in signs or case.has_result
     other = in_head or signs.get(tag.Lookalike.FOREIGN) or (not is_signed and signs.get(tag.Lookalike.VENUE))
     # Any site may have a page called "Corporate actions", but Eurex's has a date.
-    if head.family and (head.family != Family.PAGE or head.dates or not other):
+    is_named = in_head or signs.get(tag.Lookalike.FOREIGN)
+    if head.family and (head.family != Family.PAGE or head.dates or not is_named):
         is_disputed = other and (not is_signed or (in_head and head.family == Family.SHEET))
         return doubt("lookalike", None, f"it may be another exchange's ('{other}')") if is_disputed else None
     if other and (in_head or not is_signed or not case.notice.products):

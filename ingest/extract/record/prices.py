@@ -4,6 +4,7 @@ from ingest.extract.language import tags as tag
 from ingest.extract.record.ledger import UNNAMED, Ledger, Sum, choose
 from ingest.extract.record.notes import Note, cite
 from ingest.extract.record.payout import Terms
+from ingest.extract.record.stages import Log
 
 
 def rights_terms(ledger: Ledger, prefix: str) -> Terms:
@@ -22,17 +23,28 @@ def rights_terms(ledger: Ledger, prefix: str) -> Terms:
     )
 
 
-def offer_terms(ledger: Ledger, prefix: str, has_ratio: bool) -> Terms:
+def offer_terms(ledger: Ledger, log: Log, prefix: str, has_ratio: bool) -> Terms:
     """A dividend inside or on top of an offer price is no term of the offer."""
     if ledger.with_role(tag.Amount.OFFER, tag.Amount.PRICE, UNNAMED):
         ledger = ledger.without(ledger.with_role(tag.Amount.ORDINARY, tag.Amount.DIVIDEND, tag.Amount.TOTAL))
+    prices = offer_prices(ledger, has_ratio)
+    return _priced(ledger.without(prices), log.last_word(prices), prefix, "cash", tag.Amount.OFFER)
+
+
+def offer_prices(ledger: Ledger, has_ratio: bool) -> list[Sum]:
+    """Those of every stage."""
     named = ledger.with_role(tag.Amount.OFFER, tag.Amount.PRICE)
     prices = [
         said
         for said in ledger.with_role(tag.Amount.OFFER, tag.Amount.PRICE, UNNAMED)
-        if said.what.role or ((has_ratio or not named) and said.unit.passage.has(tag.Ratio.EACH))
+        if said.what.role
+        or (said.what.is_reference and not has_ratio)
+        or ((has_ratio or not named) and said.unit.passage.has(tag.Ratio.EACH, tag.Kind.TAKEOVER))
     ]
-    return _priced(ledger, prices, prefix, "cash", tag.Amount.OFFER)
+    # "The offer price as reference price: EUR 22.00"
+    return prices + [
+        said for said in ledger.aside if said.what.is_reference and said.unit.passage.has(tag.Stage.OFFER)
+    ]
 
 
 def _priced(ledger: Ledger, sums: list[Sum], prefix: str, name: str, role: tag.Tag) -> Terms:

@@ -8,11 +8,14 @@ from typing import NamedTuple
 from rapidfuzz.distance import Hamming
 
 from ingest.extract.language import tags as tag
+from ingest.extract.language.notation import Notation
 from ingest.extract.layout.parts import Layout
+from ingest.extract.record.company import codes_after_on
 from ingest.extract.record.notes import Found, Note, about, cite
 from ingest.extract.statements.products import product_of
 from ingest.extract.statements.types import Adjusted, Listed, Said, StandardSize, Statements, Stray
 from ingest.extract.values.codes import Code
+from ingest.extract.values.names import same_company
 from ingest.model.identifiers import bare, stems
 from ingest.model.notice import Product, doubt
 from ingest.model.result import Equalization, Figure
@@ -27,12 +30,24 @@ class _Mention(NamedTuple):
     rule: str
 
 
-def read_products(layout: Layout, statements: Statements, company: str | None) -> Found[tuple[Product, ...]]:
+def read_products(
+    layout: Layout, statements: Statements, company: str | None, notation: Notation
+) -> Found[tuple[Product, ...]]:
     header = [_Mention(code, product_of(row), row.rule) for code, row in layout.head.products]
-    in_text = [_Mention(code, None, "isin.table") for row in layout.table for code in row.codes]
+    in_text = [_Mention(row.code, None, "isin.table") for row in layout.table]
+    in_text += [
+        _Mention(
+            row.code, tag.Product.OPTION if row.call_put else tag.Product.ANY_FUTURE, "settlement.prices"
+        )
+        for row in layout.prices
+    ]
     in_text += [_mention(said, said.what.rule) for said in statements.of(Listed)]
+    in_text += [
+        _Mention(Code(*said.span, said.what.at.value), None, tag.Company.UNDERLYING.rule)
+        for said in codes_after_on(layout.head, statements, notation)
+    ]
     figured = _by_figures(statements)
-    in_text += _strays(statements, [*header, *in_text], set(figured), company)
+    in_text += _strays(statements, [*header, *in_text], set(figured), company, notation)
     mentions: dict[str, list[_Mention]] = defaultdict(list)
     for mention in header + sorted(in_text, key=lambda mention: mention.code.start):
         mentions[mention.code.value].append(mention)
@@ -63,7 +78,11 @@ def read_products(layout: Layout, statements: Statements, company: str | None) -
 
 
 def _mention(said: Said[Listed] | Said[Stray], rule: str) -> _Mention:
-    return _Mention(said.what.at.moved(said.unit.start), said.what.type, rule)
+    return _Mention(
+        said.what.at.moved(said.unit.start),
+        None if said.what.type == tag.Product.ANY else said.what.type,
+        rule,
+    )
 
 
 def _by_figures(statements: Statements) -> dict[str, tag.Tag]:
@@ -95,7 +114,7 @@ def _has_dividend_shape(code: str) -> bool:
 
 
 def _strays(
-    statements: Statements, listed: list[_Mention], figured: set[str], company: str | None
+    statements: Statements, listed: list[_Mention], figured: set[str], company: str | None, notation: Notation
 ) -> Iterator[_Mention]:
     """A code in unfamiliar words shows itself by its figures, its heading, or a stem that it shares."""
     known = {mention.code.value for mention in listed}
@@ -107,7 +126,7 @@ def _strays(
         is_short_name = len(code) == 3 and bare(company or "").startswith(bare(code)) and code not in figured
         if (
             code in figured
-            or said.what.type
+            or (said.what.type and not (company and same_company(code, company, notation)))
             or (any(stems(code) & stems(other) for other in siblings) and not is_short_name)
         ):
             yield _mention(said, "product.stem")

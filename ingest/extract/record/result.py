@@ -9,7 +9,16 @@ from ingest.extract.language.notation import Notation
 from ingest.extract.layout.parts import Zone
 from ingest.extract.record.kinds import OFFERS, Kinds
 from ingest.extract.record.notes import Found, Note, cite
-from ingest.extract.statements.types import Adjusted, Listed, Published, Said, Statements, Unadjusted, Unread
+from ingest.extract.statements.types import (
+    Adjusted,
+    InBasket,
+    Listed,
+    Published,
+    Said,
+    Statements,
+    Unadjusted,
+    Unread,
+)
 from ingest.extract.values.names import same_company
 from ingest.model.notice import Product, doubt
 from ingest.model.result import Equalization, Figure, Result
@@ -48,7 +57,10 @@ def read_result(
             notes.append(doubt("result", f"result.{name}", message, [values[name], amount.value]))
         notes += cite(f"result.{name}", said, said.what.label.rule)
     rows = [said.what.figure for said in statements.of(Adjusted)]
-    if not (values or rows):
+    basket = list(dict.fromkeys(said.what.part for said in statements.of(InBasket)))
+    for row in statements.of(InBasket):
+        notes += cite(f"result.basket.{basket.index(row.what.part)}.quantity", row, tag.Context.BASKET.rule)
+    if not (values or rows or basket):
         return Found(None)
     lists = {
         "figures": [row for row in rows if isinstance(row, Figure)],
@@ -56,6 +68,7 @@ def read_result(
         "unadjusted": list(
             dict.fromkeys(code.value for said in statements.of(Unadjusted) for code in said.what.codes)
         ),
+        "basket": basket,
         "unread": [said.quote()[:_MAX_ROW_LENGTH] for said in statements.of(Unread)],
     }
     return Found(Result.model_validate({**values, **lists, "product_factors": factors}), notes)

@@ -7,6 +7,7 @@ from ingest.extract.language import tags as tag
 from ingest.extract.record.kinds import OFFERS
 from ingest.extract.record.misfits import find_misfits
 from ingest.extract.record.notes import Found, Note, about, cite
+from ingest.extract.record.stages import Log
 from ingest.extract.statements.types import (
     Adjusts,
     Approved,
@@ -27,14 +28,14 @@ from ingest.model.events import ADMINISTRATIVE
 from ingest.model.notice import Notice, doubt
 
 
-def with_state(notice: Notice, statements: Statements) -> Found[Notice]:
-    cancelled = _cancelled(notice, statements)
-    conditional = Found(False) if cancelled.value else _conditional(notice, statements)
+def with_state(notice: Notice, statements: Statements, log: Log) -> Found[Notice]:
+    cancelled = _cancelled(notice, statements, log)
+    conditional = Found(False) if cancelled.value else _conditional(notice, statements, log)
     update = statements.has(Revised, Postponed)
     notice = notice.model_copy(
         update={"conditional": conditional.value, "cancelled": cancelled.value, "update": update}
     )
-    misfits = () if cancelled.value else find_misfits(notice, statements)
+    misfits = () if cancelled.value else find_misfits(notice, statements, log)
     return Found(notice, [*cancelled.notes, *conditional.notes, *misfits, *_undecided(notice, statements)])
 
 
@@ -44,10 +45,12 @@ def _is_carried_out(notice: Notice) -> bool:
     )
 
 
-def _conditional(notice: Notice, statements: Statements) -> Found[bool]:
+def _conditional(notice: Notice, statements: Statements, log: Log) -> Found[bool]:
     """An offer, or a vote still ahead, is conditional until the text says otherwise."""
     if _is_carried_out(notice):
         return Found(False)
+    if log.latest == "settled" and (notice.stage or notice.settlement):
+        return Found(False, list(_conditions_left(statements, log)))
     written = notice.issue_date or notice.page_date or date.max
     is_offer = any(event.kind in OFFERS for event in notice.events)
     conditions: list[Said[Statement]] = [
@@ -58,9 +61,9 @@ def _conditional(notice: Notice, statements: Statements) -> Found[bool]:
             if s.what.role == tag.Date.MEETING and (s.what.at.value or date.min) > written
         ),
     ]
-    answers: list[Said[Statement]] = [*statements.of(Approved)]
+    answers = statements.of(Approved)
     if is_offer:
-        answers += (said for said in statements.of(Ends) if said.unit.passage.has(tag.State.SETTLED))
+        answers = [said for said in answers if log.latest != "tendered" or said.what.completes]
         offers = [said for said in statements.of(KindNamed) if said.what.kind.key in OFFERS]
         conditions += [min(offers, key=lambda said: said.order)] if offers and not answers else []
     if not conditions:
@@ -72,7 +75,17 @@ def _conditional(notice: Notice, statements: Statements) -> Found[bool]:
     return Found(True, cite("conditional", last, tag.State.PENDING.rule))
 
 
-def _cancelled(notice: Notice, statements: Statements) -> Found[bool]:
+def _conditions_left(statements: Statements, log: Log) -> Iterator[Note]:
+    """A condition of an earlier stage is over. One that follows the settlement is not."""
+    settled = max((said.order for said in log.signs_of("settled")), default=(date.min, 0))
+    for said in log.current(statements.of(Pending)):
+        if said.order > settled and not said.what.proposal:
+            yield about(
+                said, "conditional", "conditional", "the contracts are settled, but a condition is named too"
+            )
+
+
+def _cancelled(notice: Notice, statements: Statements, log: Log) -> Found[bool]:
     ending = max(statements.of(CalledOff), key=lambda said: (said.what.plain, said.order), default=None)
     if ending is None:
         return Found(False)
@@ -81,20 +94,27 @@ def _cancelled(notice: Notice, statements: Statements) -> Found[bool]:
         notes.append(
             about(ending, "cancelled", "cancelled", "something is called off, and it may be the action")
         )
-    elif _goes_on(notice, statements, ending):
+    elif _goes_on(notice, statements, log, ending):
         cause = "the action is called off, but the notice also goes on with it"
         notes.append(about(ending, "cancelled", "cancelled", cause))
     return Found(ending.what.plain, notes)
 
 
-def _goes_on(notice: Notice, statements: Statements, ending: Said[CalledOff]) -> bool:
+def _goes_on(notice: Notice, statements: Statements, log: Log, ending: Said[CalledOff]) -> bool:
     """After the cancellation there is a later update, an adjustment, a result, or another event."""
     is_updated = any(said.update > ending.update for said in statements.of(Revised))
     is_adjusted = any(
-        said.order > ending.order and said.unit.passage.is_sentence for said in statements.of(Adjusts)
+        said.order > ending.order and said.unit.passage.is_sentence
+        for said in log.current(statements.of(Adjusts))
     )
     has_others = len({event.kind for event in notice.events} - ADMINISTRATIVE) > 1
-    return ((is_updated or is_adjusted) and not ending.in_title) or _is_carried_out(notice) or has_others
+    is_settled = bool(notice.stage) and any(said.update >= ending.update for said in log.signs_of("settled"))
+    return (
+        ((is_updated or is_adjusted) and not ending.in_title)
+        or _is_carried_out(notice)
+        or has_others
+        or is_settled
+    )
 
 
 def _undecided(notice: Notice, statements: Statements) -> Iterator[Note]:

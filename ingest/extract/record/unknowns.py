@@ -1,6 +1,6 @@
 """Sends to a person each passage that was not understood, once."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass
 
 from ingest.extract.language import tags as tag
@@ -11,7 +11,7 @@ from ingest.extract.language.spelling import fold
 from ingest.extract.language.vocabulary import EVERY_TOPIC, Vocabulary
 from ingest.extract.layout.parts import Layout, Zone
 from ingest.extract.record.notes import Quoted, shortened
-from ingest.extract.statements.types import CompanyNamed, Renamed, Said, Statements, Unknown
+from ingest.extract.statements.types import Bids, CompanyNamed, Renamed, Said, Statements, Unknown
 from ingest.model.notice import UNKNOWN, doubt
 
 _MAX_WORDS_SHOWN = 6
@@ -53,20 +53,26 @@ class Excuses:
 
 def excuses(text: str, layout: Layout, statements: Statements, lexicon: Lexicon, is_noisy: bool) -> Excuses:
     names = {name.value for name in layout.head.companies}
-    names |= {said.quote() for said in (*statements.of(CompanyNamed), *statements.of(Renamed))}
+    names |= {
+        said.quote() for said in (*statements.of(CompanyNamed), *statements.of(Renamed), *statements.of(Bids))
+    }
     words = frozenset(word.form for name in names for word in lexicon.passage(name).words)
     return Excuses(lexicon.vocabulary, words, is_noisy, len(text.rstrip()))
 
 
 def unknown_passages(
-    text: str, statements: Statements, excuse: Excuses, proven: Sequence[Span]
+    text: str, statements: Statements, excuse: Excuses, proven: Sequence[Span], past: Set[int]
 ) -> Iterator[Quoted]:
-    """`proven` are the places of the terms that a printed R-factor confirms."""
+    """`proven` are the places of the terms that a printed R-factor confirms.
+
+    The `past` sentences are of an offer's earlier stage and give no figure, so they change nothing.
+    """
     runs: list[tuple[Span, list[str]]] = []
     for said in statements.of(Unknown):
         words = [said.unit.passage.quote(word) for word in said.what.words if not excuse.cover(said, word)]
         is_explained = not words and (said.what.topics or excuse.cover_pattern(said))
-        if is_explained or _only_words_proven_terms(said, proven):
+        is_over = said.unit.start in past and not said.unit.passage.has(tag.State.ALARM)
+        if is_explained or is_over or _only_words_proven_terms(said, proven):
             continue
         # Rows or sentences that follow one another are one cause: an unread table, or an added paragraph.
         if runs and not any(map(str.isalpha, text[runs[-1][0].end : said.sentence.start])):

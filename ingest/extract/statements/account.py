@@ -10,6 +10,7 @@ from ingest.extract.language.vocabulary import EVERY_TOPIC
 from ingest.extract.statements.sentence import Finds, Sentence
 from ingest.extract.statements.types import (
     Adjusts,
+    Bids,
     CompanyNamed,
     Decided,
     Exchange,
@@ -18,6 +19,7 @@ from ingest.extract.statements.types import (
     LooseNumber,
     Lots,
     Method,
+    Offered,
     OrdinaryNamed,
     Published,
     StandardSize,
@@ -50,11 +52,12 @@ _NAMING = (
     tag.State.ADJUSTED,
 )
 # These leave open what the sentence says of the thing.
-_MENTIONS = (KindNamed, CompanyNamed, Stray, Decided, Adjusts, Method, OrdinaryNamed)
+_MENTIONS = (KindNamed, CompanyNamed, Stray, Decided, Adjusts, Method, OrdinaryNamed, Bids, Offered)
 _WITH_COUNTS = {tag.Topic.PROCEDURE, tag.Topic.RESULT, tag.Topic.DEAL, tag.Topic.CONTACT, tag.Topic.POINTER}
 _OF_A_HEADING = frozenset(
     {tag.Topic.TERMS, tag.Topic.EVENT, tag.Topic.RESULT, tag.Topic.PROCEDURE, tag.Topic.POINTER}
 )
+_OF_A_DEAL = (tag.Product, tag.Step, tag.Stage, tag.Ratio.SHARE, tag.Lookalike.EUREX, tag.Label.ISIN)
 _MAX_UNIT_LENGTH = 3
 _MAX_ACRONYM_LENGTH = 5
 _NUMBERED = re.compile(r"[\s.:(]*(?:\w\) )?[\dA-Z]")
@@ -144,7 +147,7 @@ def _topics(sentence: Sentence, statements: Sequence[Statement]) -> frozenset[ta
         topics.add(tag.Topic.PROCEDURE)
     if not sentence.setting.is_deal:
         topics.discard(tag.Topic.DEAL)
-    elif topics or statements:
+    elif topics or statements or passage.names or passage.has(*_OF_A_DEAL):
         topics |= {tag.Topic.DEAL, tag.Topic.TERMS, tag.Topic.EVENT}
     return frozenset(topics)
 

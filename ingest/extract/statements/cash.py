@@ -1,9 +1,12 @@
 """What a sentence says of sums of money."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import reduce
 
+from ingest.engine.arithmetic import add
 from ingest.extract.language import tags as tag
-from ingest.extract.language.passage import Passage
+from ingest.extract.language.passage import Passage, Word
 from ingest.extract.statements.binding import CHANGES, bind, is_close, standing
 from ingest.extract.statements.sentence import Finds, Sentence, used
 from ingest.extract.statements.types import (
@@ -19,6 +22,7 @@ from ingest.extract.statements.types import (
 from ingest.extract.values.amounts import Amount, is_article
 
 _WEAK_ROLES = (tag.Amount.PRICE, tag.Amount.DIVIDEND, tag.Amount.OFFER)
+_BESIDE_A_PRICE = (tag.Amount.SPECIAL, tag.Amount.ORDINARY, tag.Amount.DIVIDEND, tag.Amount.SUBSCRIPTION)
 _REACH = 25
 _MAX_WORDS_TO_PARTS = 5
 _MAX_INSTALMENTS = 12
@@ -35,6 +39,9 @@ def read_cash(sentence: Sentence) -> Iterator[Finds]:
     if not money:
         return
     sums = list(_sums(sentence, money))
+    if total := offer_total(sentence):
+        sums = [replace(cash, role=tag.Amount.OFFER) for cash in sums if cash.at == total]
+        yield from used(*money, *currencies_in(passage))
     yield from sums
     yield from used(
         *passage.find(tag.Amount, tag.Context.PER_NEW_SHARE, tag.Context.ADDITION, tag.Context.PART_OF)
@@ -53,9 +60,38 @@ def read_cash(sentence: Sentence) -> Iterator[Finds]:
             yield Doubtful(cue, "amount", "events", message)
 
 
+def offer_total(sentence: Sentence) -> Amount | None:
+    """An offer price that is given with the parts that add up to it. A bracket only explains a part."""
+    passage = sentence.passage
+    if not (sentence.setting.is_deal and passage.has(tag.Amount.OFFER) and len(sentence.money) > 2):
+        return None
+    outside = [
+        a
+        for a in sentence.money
+        if passage.text.rfind("(", 0, a.start) <= passage.text.rfind(")", 0, a.start)
+    ]
+    for money in (outside, sentence.money):
+        total = max(money, key=lambda amount: amount.value, default=None)
+        parts = [
+            amount.value
+            for amount in money
+            if total and amount != total and amount.currency == total.currency
+        ]
+        if total and len(parts) > 1 and reduce(add, parts) == total.value:
+            return total
+    return None
+
+
+def currencies_in(passage: Passage) -> list[Word]:
+    return [word for word in passage.words if passage.quote(word) in passage.notation.currencies]
+
+
 def _sums(sentence: Sentence, money: list[Amount]) -> Iterator[Cash]:
     passage = sentence.passage
     previous: Cash | None = None
+    is_basis = sentence.setting.is_deal and passage.has(
+        tag.Procedure.FAIR_VALUE, tag.Step.BASIS, tag.State.SETTLED
+    )
     bound = bind(passage, money, tag.Amount, _WEAK_ROLES, _REACH)
     for (amount, cue), following in zip(bound, [*money[1:], None], strict=True):
         firm = cue is None or is_close(passage, cue, amount)
@@ -78,6 +114,7 @@ def _sums(sentence: Sentence, money: list[Amount]) -> Iterator[Cash]:
             ),
             per_new_share=passage.after(amount.end, tag.Context.PER_NEW_SHARE) is not None,
             per_shares=_per_shares(sentence, amount),
+            is_reference=is_basis and role not in _BESIDE_A_PRICE,
         )
         yield previous
 

@@ -1,5 +1,6 @@
 """What a sentence says will happen on which day."""
 
+import re
 from collections.abc import Iterator
 
 from ingest.extract.language import tags as tag
@@ -11,6 +12,9 @@ from ingest.extract.statements.types import Dated, LeftOpen, Postponed, Revised,
 from ingest.extract.values.dates import Day
 
 _REACH = 14
+# A place, and a day without its year.
+_DATELINE = re.compile(r"\w+, [\w. ]*\d[\w. ]*:")
+_MAX_DATELINE_WORDS = 4
 _MAX_WORDS_FROM_WEAK_CUE = 6
 _MAX_WORDS_AFTER_COMMA = 3
 _OF_THE_EVENT = (tag.Date.EX, tag.Date.EFFECTIVE)
@@ -58,6 +62,12 @@ def _revised(passage: Passage, days: list[Day]) -> Revised | None:
         if not passage.text[: cue.start].strip(" (-") or passage.text[cue.end :].strip() in (")", ""):
             return Revised(cue, None)
     rest = passage.words_outside(days)
+    if not days and len(rest) <= _MAX_DATELINE_WORDS and _DATELINE.fullmatch(passage.text):
+        return (
+            Revised(passage.whole, None)
+            if any(word.form in passage.notation.months for word in rest)
+            else None
+        )
     if (
         len(days) == 1
         and len(rest) <= 1

@@ -9,11 +9,11 @@ from ingest.extract.language.notation import NUMBER
 from ingest.extract.language.passage import Passage
 from ingest.extract.language.spans import Placed, Span
 from ingest.extract.layout.rows import ARROW
-from ingest.extract.statements.types import Adjusted, Published
+from ingest.extract.statements.types import Adjusted, InBasket, Published
 from ingest.extract.values.amounts import Amount, decimal_of
 from ingest.extract.values.codes import Code, find_codes
 from ingest.extract.values.names import name_at
-from ingest.model.result import Equalization, Figure
+from ingest.model.result import BasketShare, Equalization, Figure
 
 FIGURE = re.compile(rf"(?<![\w.,])(?<![A-Za-z]-){NUMBER}(?![^\W_p])")
 _VERSIONED = rf"({NUMBER})\s{{1,9}}(\d\d?)"
@@ -22,6 +22,7 @@ _PRICE = re.compile(rf"[:\s]{{0,16}}({NUMBER})\.?\s{{0,12}}{ARROW.pattern}\s{{0,
 _PAYMENT = re.compile(
     rf"\s{{1,9}}({NUMBER})\s{{0,9}}([CP])\w{{0,3}}\s{{0,9}}=\s{{0,9}}(?:[A-Za-z]{{3}} )?(-?)({NUMBER})"
 )
+_BASKET_PART = re.compile(rf"(?:^|\+)\s*({NUMBER}) ?[*x×] ([^\W\d](?:[^+]|(?<=\w)\+)*)")
 _VERSION = re.compile(r":? ?(\d\d?)(?![.,]?\d)")
 
 SizeType = Literal["option", "lepo", "future"]
@@ -42,6 +43,14 @@ def single_value(row: Passage, label: tag.Tag, start: int) -> Published | None:
     return Published(
         amount, label, tuple(find_codes(row, start, number.start())), owner.value if owner else None
     )
+
+
+def basket_parts(row: Passage) -> Iterator[InBasket]:
+    """ "1.25 * Alpha share +". A basket's price is worked out in the same shape, but from prices."""
+    for found in _BASKET_PART.finditer(row.text) if not row.has(tag.Amount.PRICE) else ():
+        name, quantity = name_at(row, found.start(2)), decimal_of(found[1])
+        if name and quantity:
+            yield InBasket(Span(found.start(1), found.end()), BasketShare(name=name.value, quantity=quantity))
 
 
 def strikes(row: Passage, products: tuple[str, ...]) -> Iterator[Adjusted]:

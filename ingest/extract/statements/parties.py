@@ -6,6 +6,7 @@ from ingest.extract.language import tags as tag
 from ingest.extract.language.passage import Cue, Passage
 from ingest.extract.language.spans import overlaps, stripped
 from ingest.extract.statements.binding import bind
+from ingest.extract.statements.deals import listed_after, new_underlyings
 from ingest.extract.statements.sentence import Finds, Sentence, used
 from ingest.extract.statements.types import CompanyNamed, Identified, Party, Renamed
 from ingest.extract.values.isins import Isin
@@ -16,7 +17,9 @@ _PARTIES: dict[tag.Tag, Party] = {
     tag.Company.SUBJECT: Party.SUBJECT,
     tag.Company.TARGET: Party.TARGET,
     tag.Company.BIDDER: Party.BIDDER,
+    tag.Company.DISTRIBUTED: Party.DISTRIBUTED,
 }
+_BEFORE_A_NAME = " :\t\n\"„“'"
 _ISIN_REACH = 8
 _MAX_LEAD_LENGTH = 80
 
@@ -25,16 +28,39 @@ def read_companies(sentence: Sentence) -> Iterator[Finds]:
     passage = sentence.passage
     names: list[Name] = []
     for cue in passage.find(tag.Company):
-        name = name_at(passage, stripped(passage.text, cue.end, len(passage.text), " :\t\n\"„“'").start)
+        name = name_at(
+            passage,
+            stripped(
+                passage.text,
+                cue.end,
+                len(passage.text),
+                _BEFORE_A_NAME + "," * (cue.tag == tag.Company.DISTRIBUTED),
+            ).start,
+        )
         if name and _is_name(passage, name):
             names.append(name)
-            yield Renamed(name) if cue.tag == tag.Company.NEW_NAME else CompanyNamed(name, _PARTIES[cue.tag])
+            yield (
+                Renamed(name)
+                if cue.tag == tag.Company.NEW_NAME
+                else CompanyNamed(name, _party(passage, cue, name))
+            )
             yield from used(cue)
+            for other in listed_after(passage, name) if cue.tag == tag.Company.DISTRIBUTED else ():
+                names.append(other)
+                yield CompanyNamed(other, Party.DISTRIBUTED)
     for name in names_with_legal_form(passage):
         if passage.has(tag.Kind.NAME_CHANGE) and passage.before(name.start, tag.Join.TO):
             yield Renamed(name)
         elif not any(overlaps(name, other) for other in names):
             yield CompanyNamed(name, Party.IN_PASSING)
+
+
+def _party(passage: Passage, cue: Cue, name: Name) -> Party:
+    """ "The offer of Alpha" is Alpha's, but "the offer of Alpha by Beta" is not."""
+    is_bid_for = cue.tag == tag.Company.BIDDER and passage.after(name.end, tag.Company.BIDDER)
+    if name in new_underlyings(passage):
+        return Party.BIDDER
+    return Party.TARGET if is_bid_for else _PARTIES[cue.tag]
 
 
 def _is_name(passage: Passage, name: Name) -> bool:
@@ -59,9 +85,17 @@ def read_isins(sentence: Sentence) -> Iterator[Finds]:
         lead = passage.without(passage.find(tag.Label.ISIN))[
             max(0, isin.start - _MAX_LEAD_LENGTH) : isin.start
         ]
-        yield Identified(isin, _age(passage, isin, cue), lead)
+        yield Identified(isin, _role(passage, isin, cue), lead)
     if sentence.isins:
         yield from used(*passage.find(tag.Isin))
+
+
+def _role(passage: Passage, isin: Isin, cue: Cue | None) -> tag.Tag | None:
+    """A basket has an ISIN of its own. What the contracts go back to is the share's."""
+    age = _age(passage, isin, cue)
+    if passage.has(tag.Isin.BACK):
+        return tag.Isin.PRODUCT if age in (tag.Isin.OLD, tag.Isin.PRODUCT) else tag.Isin.BACK
+    return tag.Isin.PRODUCT if passage.has(tag.Context.BASKET) and age == tag.Isin.NEW else age
 
 
 def _age(passage: Passage, isin: Isin, cue: Cue | None) -> tag.Tag | None:

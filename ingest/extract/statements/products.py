@@ -43,7 +43,9 @@ def read_products(sentence: Sentence) -> Iterator[Finds]:
         if not within(code, [*successors, *(item.at for item in listed)]) and not _begins_a_name(
             passage, code
         ):
-            yield Stray(code, None)
+            # "The ABC contracts", in a notice that has no table of products.
+            cue = passage.after(code.end, tag.Product, skip=" -") if sentence.setting.is_deal else None
+            yield Stray(code, cue and cue.tag)
 
 
 def _bracketed(passage: Passage) -> Iterator[tuple[list[Code], list[Cue]]]:

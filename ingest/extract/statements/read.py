@@ -11,6 +11,7 @@ from ingest.extract.statements.account import account, account_of_row
 from ingest.extract.statements.bearing import could_bear, is_off_topic
 from ingest.extract.statements.cash import read_cash
 from ingest.extract.statements.dates import read_dates
+from ingest.extract.statements.deals import read_deal
 from ingest.extract.statements.parties import read_companies, read_isins
 from ingest.extract.statements.procedure import read_factor, read_lots, read_sizes
 from ingest.extract.statements.products import read_products
@@ -62,6 +63,7 @@ def read_sentence(passage: Passage, setting: Setting, zone: Zone) -> tuple[State
         *read_products(sentence),
         *read_lots(sentence),
         *read_state(sentence),
+        *read_deal(sentence),
         *steps,
     ]
     return tuple(account(sentence, finds, is_heading=zone == Zone.TITLE or not passage.is_sentence))

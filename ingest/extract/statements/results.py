@@ -53,6 +53,8 @@ class Above:
 
 def read_row(row: Passage, above: Above) -> tuple[list[Statement], Above]:
     """The row's statements, and what it leaves to the next."""
+    if parts := list(figures.basket_parts(row)):
+        return list(parts), above
     labels = row.find(*SINGLE_VALUES, *_LISTS)
     has_number = bool(figures.FIGURE.search(row.text))
     if labels and labels[0].tag in SINGLE_VALUES and not ARROW.search(row.text):

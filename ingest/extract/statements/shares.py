@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from ingest.extract.language import tags as tag
-from ingest.extract.language.passage import Passage
+from ingest.extract.language.passage import Cue, Passage
 from ingest.extract.language.spans import Placed, within
 from ingest.extract.statements.binding import CHANGES, standing
+from ingest.extract.statements.cash import offer_total
 from ingest.extract.statements.sentence import Finds, Sentence, used
 from ingest.extract.statements.types import Exchange, KindNamed, Method, Standing
 from ingest.extract.values.amounts import is_article
@@ -21,11 +22,24 @@ def read_kinds(sentence: Sentence) -> Iterator[Finds]:
     for cue in passage.find(tag.Kind):
         if negation := passage.negation_of(cue):
             yield from _denied(passage, cue, negation)
-        else:
+        elif not (_is_a_part(sentence, cue) or _is_a_form(passage, cue)):
             yield KindNamed(cue, cue.tag)
     for cue in passage.find(tag.Context.BASKET, tag.Context.R_FACTOR_METHOD):
         if not passage.negation_of(cue):
             yield Method(cue, cue.tag)
+
+
+def _is_a_part(sentence: Sentence, cue: Cue) -> bool:
+    """A dividend inside an offer price is no event."""
+    return cue.tag in (tag.Kind.SPECIAL_DIVIDEND, tag.Kind.CAPITAL_REPAYMENT) and bool(offer_total(sentence))
+
+
+def _is_a_form(passage: Passage, cue: Cue) -> bool:
+    """ "In the form of" tells of a distribution only where something is paid so."""
+    is_paid = passage.has(
+        tag.Kind.SPECIAL_DIVIDEND, tag.Kind.CAPITAL_REPAYMENT, tag.Amount.DIVIDEND, tag.State.SUBJECT
+    )
+    return cue.tag == tag.Kind.DISTRIBUTION and within(cue, passage.find(tag.Context.IN_KIND)) and not is_paid
 
 
 def _denied(passage: Passage, cue: Placed, negation: Placed) -> Iterator[Finds]:

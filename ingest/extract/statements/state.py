@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from ingest.extract.language import tags as tag
 from ingest.extract.language.passage import Cue, Passage, pieces_of
+from ingest.extract.language.spans import overlaps
 from ingest.extract.statements.sentence import Finds, Sentence, used
 from ingest.extract.statements.types import (
     Adjusts,
@@ -74,9 +75,10 @@ def _standing(sentence: Sentence) -> Iterator[Finds]:
         for tags in (_ENDINGS, [tag.State.MET])
     )
     if endings:
-        yield CalledOff(endings[0], _is_of_the_action(passage, endings[0]))
+        yield CalledOff(endings[0], _is_of_the_action(passage, endings[0]) or _is_of_the_settlement(sentence))
     elif approvals:
-        yield Approved(approvals[0])
+        interim = passage.find(tag.Stage.INTERIM)
+        yield Approved(approvals[0], any(not any(overlaps(cue, own) for own in interim) for cue in approvals))
     elif proposals := passage.find(tag.State.PROPOSED):
         yield Pending(proposals[0], proposal=True)
     elif passage.is_sentence and not passage.has(
@@ -111,6 +113,15 @@ def _is_of_the_action(passage: Passage, cue: Cue) -> bool:
         passage.has(tag.Date.MEETING) and not kinds
     )
     return bool(names_it or (cue.tag == tag.State.CANCELLED and not kinds)) and not names_another
+
+
+def _is_of_the_settlement(sentence: Sentence) -> bool:
+    """An offer that leads to no settlement has lapsed for the contracts, whatever became of it."""
+    passage = sentence.passage
+    is_of_it = passage.has(tag.Procedure.FAIR_VALUE, tag.Step.SETTLEMENT)
+    return (
+        sentence.setting.is_deal and is_of_it and not passage.has(tag.Code.NO_INTEREST, tag.Context.POSTPONED)
+    )
 
 
 def _left_alone(passage: Passage) -> list[Code]:

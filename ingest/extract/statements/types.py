@@ -16,7 +16,7 @@ from ingest.extract.values.dates import Day
 from ingest.extract.values.isins import Isin
 from ingest.extract.values.names import Name
 from ingest.extract.values.ratios import Ratio
-from ingest.model.result import Equalization, Figure
+from ingest.model.result import BasketShare, Equalization, Figure
 
 
 class Standing(Enum):
@@ -34,6 +34,7 @@ class Party(Enum):
     SUBJECT = auto()
     TARGET = auto()
     BIDDER = auto()
+    DISTRIBUTED = auto()
     IN_PASSING = auto()
 
 
@@ -66,6 +67,8 @@ class Cash(Term):
     has_parts: bool = False
     per_new_share: bool = False
     per_shares: int = 1
+    # Final prices rest on it.
+    is_reference: bool = False
 
 
 @dataclass(frozen=True)
@@ -160,7 +163,43 @@ class Pending(Statement):
 
 @dataclass(frozen=True)
 class Approved(Statement):
-    """A vote was won, or the conditions are met."""
+    """A vote was won, or the conditions are met. It `completes` an offer if nothing is left to wait for."""
+
+    completes: bool
+
+
+@dataclass(frozen=True)
+class Offered(Statement):
+    """An offer is planned, made or running."""
+
+
+@dataclass(frozen=True)
+class Tendered(Statement):
+    """The contracts move to the tendered shares."""
+
+
+@dataclass(frozen=True)
+class Bids(Statement):
+    """It `is_sure` of the bidder, unless the company only tells of the offer."""
+
+    at: Name
+    is_sure: bool
+
+
+@dataclass(frozen=True)
+class Valued(Statement):
+    """Contracts end at their fair or their intrinsic value."""
+
+    is_intrinsic: bool
+
+
+@dataclass(frozen=True)
+class Timed(Term):
+    """The day of a step in a settlement. It `is_effective` where the text says so, or "as of"."""
+
+    at: Day
+    step: tag.Tag
+    is_effective: bool
 
 
 @dataclass(frozen=True)
@@ -244,6 +283,11 @@ class Published(Statement):
 @dataclass(frozen=True)
 class Adjusted(Statement):
     figure: Figure | Equalization
+
+
+@dataclass(frozen=True)
+class InBasket(Statement):
+    part: BasketShare
 
 
 @dataclass(frozen=True)

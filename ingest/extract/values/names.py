@@ -15,7 +15,7 @@ from ingest.model.identifiers import bare, name_key
 _TOKEN = re.compile(r"[ \t]*\n?[ \t]*((?:A/S|[\w&+][\w&.'+-]{0,40}))")
 _CAPITALISED = re.compile(r"(?<![\w.&-])\w*[A-ZÄÖÜÉÅØ]|(?<![\w.&-])\w+(?=(?: \w+)? [A-Z])")
 _DOTTED = re.compile(r"(?:[A-Za-z]\.){1,3}[A-Z]\.?(?![A-Za-z])|(?:[A-Za-z]\.){2,4}")
-_MAX_WORDS = 9
+_MAX_WORDS, _MAX_LENGTH = 9, 80
 _SAME_SPELLING = 88
 
 
@@ -37,7 +37,12 @@ def name_at(passage: Passage, position: int) -> Name | None:
         has_form = is_legal_form(text[start:last].split()[-1], notation)
     for _ in range(_MAX_WORDS):
         token = _TOKEN.match(text, position)
-        if not token or (token.start(1) == last):
+        # A title that ends in a name may stand directly above a text that begins with it.
+        if (
+            not token
+            or token.start(1) == last
+            or (start is not None and text.startswith(f"\n{text[start:last]}", position))
+        ):
             break
         word, is_last = _trimmed(token[1], notation)
         is_form = is_legal_form(word, notation)
@@ -56,6 +61,16 @@ def name_at(passage: Passage, position: int) -> Name | None:
     if start is None or last is None:
         return None
     return Name(start, last, " ".join(text[start:last].split()), has_form)
+
+
+def name_before(passage: Passage, position: int) -> Name | None:
+    """The longest name that ends here, or before a bracket or a comma that does."""
+    end = len(re.sub(r"(?:\s*\([^()]*\))?,?\s*$", "", passage.text[:position]))
+    for word in _CAPITALISED.finditer(passage.text, max(0, end - _MAX_LENGTH)):
+        name = name_at(passage, word.start()) if word.start() < end else None
+        if name and end - 1 <= name.end <= end:
+            return name
+    return None
 
 
 def names_with_legal_form(passage: Passage) -> Iterator[Name]:

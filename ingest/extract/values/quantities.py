@@ -9,7 +9,7 @@ from ingest.extract.language import tags as tag
 from ingest.extract.language.passage import Passage
 from ingest.extract.language.spans import Span
 from ingest.extract.values.amounts import Amount, is_article, is_percentage, is_reference
-from ingest.extract.values.names import is_legal_form
+from ingest.extract.values.names import is_legal_form, name_at
 
 _NEXT_WORD = re.compile(r"[\s-]{0,4}(?:\(\w\)|\(\d+\))?\s{0,2}([^\W_][\w&.'+]*|[&+])")
 _SPECK = re.compile(r"(?<=\d)[.'] (?=[a-z])")
@@ -42,7 +42,10 @@ class Quantity(NamedTuple):
 
 
 def find_quantities(passage: Passage, numbers: Sequence[Amount], money: Sequence[Amount]) -> list[Quantity]:
-    explicit = [quantity for number in numbers if (quantity := _quantity(passage, number))]
+    explicit: list[Quantity] = []
+    for number in reversed(numbers):
+        if quantity := _quantity(passage, number, explicit[0] if explicit else None):
+            explicit.insert(0, quantity)
     implied = _implied_ones(passage, explicit, money) if explicit else ()
     return sorted([*explicit, *implied], key=lambda quantity: quantity.start)
 
@@ -66,9 +69,11 @@ def lean_before(passage: Passage, position: int) -> int:
     return _LEANS[cue.tag] if cue and cue.tag in (tag.Ratio.EACH, tag.Ratio.FOR, tag.Ratio.INTO) else 0
 
 
-def _quantity(passage: Passage, number: Amount) -> Quantity | None:
+def _quantity(passage: Passage, number: Amount, following: Quantity | None) -> Quantity | None:
     end, marks, name = _noun_phrase(passage, number.end)
     lean = lean_before(passage, number.start)
+    if following and following.name and not marks & _NOUNS and _is_listed_with(passage, number, following):
+        marks |= following.marks
     if not marks & _NOUNS:
         goes_on = _NEXT_WORD.match(passage.text, end)
         if is_article(passage, number):
@@ -83,6 +88,15 @@ def _quantity(passage: Passage, number: Amount) -> Quantity | None:
             return None
     lean += sum(_LEANS.get(mark, 0) for mark in marks)
     return Quantity(number.start, end, number.value, lean, frozenset(marks), name, False, number.unsure)
+
+
+def _is_listed_with(passage: Passage, number: Amount, following: Quantity) -> bool:
+    """In "one Alpha, one Beta and one Gamma share", the last noun serves all."""
+    new = passage.after(number.end, tag.Ratio.NEW)
+    name = name_at(passage, new.end if new else number.end)
+    joined = passage.before(following.start, tag.Join.CONJUNCTION)
+    between = passage.text[name.end : joined.start if joined else following.start] if name else None
+    return between is not None and between.strip(" \n.-") in (",", *[""] * bool(joined))
 
 
 def _noun_phrase(passage: Passage, position: int) -> tuple[int, set[tag.Tag], str]:

@@ -10,7 +10,7 @@ from itertools import pairwise
 from ingest.extract.language import tags as tag
 from ingest.extract.language.passage import Passage
 from ingest.extract.values.amounts import Amount, is_article
-from ingest.extract.values.names import same_company
+from ingest.extract.values.names import Name, name_at, same_company
 from ingest.extract.values.quantities import Quantity, find_quantities, lean_before, stands_free
 from ingest.extract.values.value import Value
 
@@ -29,6 +29,8 @@ class Ratio(Value):
     second: Decimal
     directed: bool
     additional: bool = False
+    # The company whose shares are received.
+    issuer: Name | None = None
 
     @property
     def value(self) -> Fraction:
@@ -137,5 +139,11 @@ def _paired(passage: Passage, quantities: list[Quantity], company: str | None) -
                 received.value,
                 True,
                 tag.Ratio.EXTRA in received.marks,
+                _issuer(passage, received),
                 unsure=partner.unsure or received.unsure,
             )
+
+
+def _issuer(passage: Passage, quantity: Quantity) -> Name | None:
+    start = passage.text.find(quantity.name.split()[0], quantity.start) if quantity.name else -1
+    return name_at(passage, start) if start >= 0 else None

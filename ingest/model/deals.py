@@ -1,0 +1,67 @@
+"""What an offer, a merger, a spin-off or a delisting adds to a record."""
+
+from datetime import date
+from typing import Annotated, Literal
+
+from pydantic import StringConstraints
+
+from ingest.model.base import Currency, Frozen, NotNegative, Positive
+
+StageName = Literal["offered", "tendered", "settled", "lapsed"]
+# An offer goes through these in turn, and ends in one of the last two.
+STAGE_RANKS: dict[StageName, int] = {"offered": 0, "tendered": 1, "settled": 2, "lapsed": 2}
+
+
+class Stage(Frozen):
+    """One step of an offer, as a document tells it. `told_on` is the day of its update or page."""
+
+    stage: StageName
+    told_on: date | None = None
+    effective_date: date | None = None
+    cash: NotNegative | None = None
+    currency: Currency | None = None
+    document: str | None = None
+
+
+class FinalPrice(Frozen):
+    """The price at which a series is closed. A future has neither side nor strike."""
+
+    product: str
+    expiry: Annotated[str, StringConstraints(pattern=r"^\d{4}-(0[1-9]|1[0-2])$")]
+    call_put: Literal["C", "P"] | None = None
+    strike: Positive | None = None
+    version: int | None = None
+    price: NotNegative
+
+    @property
+    def series(self) -> tuple[object, ...]:
+        return self.product, self.expiry, self.call_put, self.strike, self.version
+
+    @property
+    def name(self) -> str:
+        return " ".join(str(part) for part in self.series[:4] if part)
+
+
+class Settlement(Frozen):
+    """How contracts end early."""
+
+    method: Literal["fair_value", "intrinsic_value"] | None = None
+    reference_price: Positive | None = None
+    last_trading_day: date | None = None
+    booking_date: date | None = None
+    value_date: date | None = None
+    closeout_date: date | None = None
+    prices: tuple[FinalPrice, ...] = ()
+
+
+class Change(Frozen):
+    """A product's row in a table of old and new reference data."""
+
+    code: str
+    new_code: str | None = None
+    underlying_isin: str | None = None
+    new_underlying_isin: str | None = None
+    product_isin: str | None = None
+    new_product_isin: str | None = None
+    name: str | None = None
+    new_name: str | None = None
