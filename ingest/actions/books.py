@@ -35,6 +35,7 @@ class Snapshot(Frozen):
     undated: date
     # The date and time in its name.
     stamp: str = ""
+    received: date | None = None
 
 
 Read = Callable[[Snapshot], list[Row]]
@@ -56,8 +57,9 @@ def by_source(snapshots: Iterable[Snapshot]) -> list[list[Snapshot]]:
     for snapshot in snapshots:
         found[snapshot.source].append(snapshot)
     for own in found.values():
-        unstamped = {snapshot.as_of for snapshot in own if not snapshot.stamp}
-        own.sort(key=lambda s: (s.as_of, "" if s.as_of in unstamped else s.stamp, s.delivery))
+        # Stamps are compared only as far as all of a day's files have one.
+        known = {s.as_of: len(s.stamp) for s in sorted(own, key=lambda s: -len(s.stamp))}
+        own.sort(key=lambda s: (s.as_of, s.stamp[: known[s.as_of]], s.delivery))
     return sorted(found.values(), key=lambda own: (own[-1].name, own[-1].source))
 
 
@@ -97,7 +99,9 @@ def series_key(row: Row) -> tuple[Any, ...]:
 
 
 def holder(row: Row) -> frozenset[str]:
-    return frozenset(str(cell).strip().casefold() for name, cell in row.items() if _names_holder(name)) - {""}
+    """A spreadsheet drops an account's leading zeros."""
+    cells = (column_key(str(cell or "")) for name, cell in row.items() if _names_holder(name))
+    return frozenset(cell.lstrip("0") or cell for cell in cells if cell)
 
 
 @cache

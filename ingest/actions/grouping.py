@@ -1,12 +1,14 @@
 """Decides which documents tell of one action. The result does not depend on the order of arrival."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from fractions import Fraction
 from functools import cached_property
 
+from ingest.actions.prices import isin_changes
 from ingest.model.base import Frozen
+from ingest.model.deals import StageName
 from ingest.model.events import ADMINISTRATIVE, AnyEvent, family
 from ingest.model.identifiers import name_key, stems
 from ingest.model.notice import Notice
@@ -14,6 +16,7 @@ from ingest.rules import Rules
 
 # Days between two ex-dates that are still one action: in any case, with the same terms, and in an update.
 _SAME_ANYWAY, _SAME_TERMS, _UPDATED = 10, 45, 400
+_LONGEST_OFFER = 900
 LONG_RUNNING = frozenset({"takeover", "spin_off", "delisting"})
 
 
@@ -31,6 +34,10 @@ class Trace(Frozen):
     is_result: bool
     revises: bool
     cancels: bool
+    # The same share's next ISIN.
+    new_isin: str | None = None
+    reopens: bool = False
+    stage: StageName | None = None
     # For each split that a person made of its action: the decision's number, and the part that it went to.
     parts: dict[int, int] = {}  # noqa: RUF012 - pydantic copies defaults
 
@@ -38,13 +45,17 @@ class Trace(Frozen):
     def keys(self) -> list[str]:
         """What it is filed under. Names and codes are marked by whether an ISIN came with them."""
         mark = "+" if self.isin else "-"
-        return [*([self.isin] if self.isin else []), *(mark + name for name in self._names)]
+        return [*self._isins, *(mark + name for name in self._names)]
 
     @cached_property
     def wanted_keys(self) -> list[str]:
         """Two ISINs settle the matter, so names and codes count only where one side has none."""
         marks = "-" if self.isin else "+-"
-        return [*([self.isin] if self.isin else []), *(mark + name for name in self._names for mark in marks)]
+        return [*self._isins, *(mark + name for name in self._names for mark in marks)]
+
+    @property
+    def _isins(self) -> list[str]:
+        return [isin for isin in (self.isin, self.new_isin) if isin]
 
     @property
     def _names(self) -> list[str]:
@@ -71,6 +82,9 @@ def trace_of(sha256: str, notice: Notice, parts: dict[int, int], rules: Rules) -
         is_result=is_result(notice),
         revises=notice.update or notice.cancelled,
         cancels=notice.cancelled,
+        new_isin=next((new for _, new in isin_changes(notice)), None) if "isin" not in doubted else None,
+        reopens=notice.leaves_date_open,
+        stage=notice.stage,
         parts=parts,
     )
 
@@ -112,15 +126,27 @@ class Group:
 
 
 def group(traces: Iterable[Trace]) -> list[Group]:
-    """Documents that a person has parted form the actions first, then those with an ex-date."""
+    """Documents that a person has parted form the actions first, then those that set or move a date."""
     groups: list[Group] = []
-    order = sorted(traces, key=lambda trace: (not trace.parts, _seniority(trace)))
+    order = sorted(
+        traces,
+        key=lambda t: (not t.parts, t.ex_date is None and not (t.reopens or t.stage), _seniority(t)[1:]),
+    )
+    shares = _shares(order)
     by_key: dict[str, list[Group]] = {}
-    for trace in order:
-        near = {id(other): other for key in trace.wanted_keys for other in by_key.get(key, ())}
-        ranked = [(rank, other) for other in near.values() if (rank := _rank(trace, other)) is not None]
+    first_turns = len(order)
+    for turn, trace in enumerate(order):
+        near = {
+            id(other): other for key in trace.wanted_keys for other in by_key.get(shares.get(key, key), ())
+        }
+        ranked = [
+            (rank, other) for other in near.values() if (rank := _rank(trace, other, shares)) is not None
+        ]
         best = min((rank for rank, _ in ranked), default=None)
         fitting = [other for rank, other in ranked if rank == best]
+        if trace.reopens and not (fitting or trace.stage or trace.parts) and turn < first_turns:
+            order.append(trace)  # no date was called off, so the one that it waits for may be yet to come
+            continue
         if len(fitting) == 1 or (fitting and trace.ex_date and trace.isin):
             home = fitting[0]
             home.members.append(trace)
@@ -128,7 +154,7 @@ def group(traces: Iterable[Trace]) -> list[Group]:
             groups.append(home := Group([trace], [trace] if fitting else []))
             for other in fitting if trace.revises else ():
                 other.unclear.append(trace)
-        for key in trace.keys:
+        for key in (shares.get(key, key) for key in trace.keys):
             if not any(other is home for other in by_key.setdefault(key, [])):
                 by_key[key].append(home)
     for own in groups:
@@ -140,11 +166,21 @@ def group(traces: Iterable[Trace]) -> list[Group]:
     return groups
 
 
+def _shares(traces: Iterable[Trace]) -> dict[str, str]:
+    """One name for all the ISINs that a share has had."""
+    names: dict[str, str] = {}
+    for trace in traces:
+        if trace.isin and trace.new_isin:
+            old, new = (names.setdefault(isin, isin) for isin in (trace.isin, trace.new_isin))
+            names = {isin: old if name == new else name for isin, name in names.items()}
+    return names
+
+
 def _seniority(trace: Trace) -> tuple[bool, bool, date, bool, str]:
     return trace.ex_date is None, trace.day is None, trace.day or date.min, trace.isin is None, trace.sha256
 
 
-def _rank(trace: Trace, other: Group) -> tuple[int, int] | None:
+def _rank(trace: Trace, other: Group, shares: Mapping[str, str]) -> tuple[int, int] | None:
     """How well a document fits an action; lower is better, and None is not at all."""
     sides = [
         member.parts[split] == part
@@ -154,11 +190,17 @@ def _rank(trace: Trace, other: Group) -> tuple[int, int] | None:
     ]
     if sides:
         return (-1, 0) if all(sides) else None
+    if _follows_the_end(trace, other):
+        return None
     fits = [fit for member in other.members[:20] if (fit := _same_event(trace, member)) is not None]
     if not fits:
         return None
     if trace.isin and other.isin:
-        return (min(fits), 0) if trace.isin == other.isin else None
+        return (
+            (min(fits), 0)
+            if shares.get(trace.isin, trace.isin) == shares.get(other.isin, other.isin)
+            else None
+        )
     codes = {code for member in other.members for code in member.codes}
     if codes.intersection(trace.codes):
         return min(fits), 1
@@ -169,12 +211,26 @@ def _rank(trace: Trace, other: Group) -> tuple[int, int] | None:
     return (min(fits), 2) if same_stem or not (codes and trace.codes) else None
 
 
+def _follows_the_end(trace: Trace, other: Group) -> bool:
+    """What comes after an offer has lapsed, or long after its settlement, is a new offer."""
+    ends = [member for member in other.members if member.stage in ("settled", "lapsed") and member.day]
+    if not (trace.stage and trace.day and ends):
+        return False
+    last = max(ends, key=lambda member: member.day or date.min)
+    after = (trace.day - (last.day or trace.day)).days
+    return after > (0 if last.stage == "lapsed" and trace.stage == "offered" else _SAME_TERMS)
+
+
 def _same_event(new: Trace, old: Trace) -> int | None:
     if new.ex_date and new.ex_date == old.ex_date:
         return 0
     if new.kinds and old.kinds and not set(new.kinds) & set(old.kinds):
         return None
     same_terms = bool(set(new.terms) & set(old.terms))
+    if new.stage and old.stage:
+        # Each stage has a day of its own, and an offer may wait two years for its clearances.
+        days = [day for trace in (new, old) if (day := trace.day or trace.ex_date)]
+        return 3 - same_terms if len(days) < 2 or abs((days[0] - days[1]).days) <= _LONGEST_OFFER else None
     if new.ex_date and old.ex_date:
         apart = abs((new.ex_date - old.ex_date).days)
         # A notice issued after the earlier ex-date announces another action.

@@ -16,6 +16,8 @@ class Check(StrEnum):
     STALE = "stale"
     EXPIRED = "expired"
     REPLACED = "replaced"
+    LATE_SOURCE = "late_source"
+    NOT_BOOKED = "not_booked"
     ALREADY_ADJUSTED = "already_adjusted"
     RESEND_FAILED = "resend_failed"
     EUREX_DIFFERS = "eurex_differs"

@@ -119,7 +119,10 @@ def _statements(source: Source, sources: Sequence[Source]) -> Iterator[tuple[Key
                 in_doubt = bool(doubted & {part or "-", *(prefix + field for field in fields)})
                 yield (part, name, fields), Statement(source, prefix, values, in_doubt)
 
-    yield from state("", "", "", notice, [(field,) for field in (*_MAY_DIFFER, *_MUST_AGREE)])
+    # A name beside an ISIN goes before one from a title, however late.
+    is_named_better = not notice.isin and any(other.notice.isin and other.notice.company for other in sources)
+    fields = [field for field in (*_MAY_DIFFER, *_MUST_AGREE) if not (field == "company" and is_named_better)]
+    yield from state("", "", "", notice, [(field,) for field in fields])
     families = [family(event.kind) for event in notice.events]
     for index, event in enumerate(notice.events):
         names = list(type(event).model_fields)

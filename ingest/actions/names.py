@@ -9,16 +9,17 @@ from typing import NamedTuple
 
 from ingest.tables.cells import month_number
 
-_GAP = r"[-_./ ]?"
+_GAP = r"(?:[.,] |[-_./ ])?"
 _YEAR, _DAY, _MONTH = r"(?P<y>(?:19|20)\d\d)", r"(?P<d>\d\d)", r"(?P<m>\d\d)"
 _SHORT_YEAR, _NAMED = r"(?P<y>\d\d)", r"(?P<m>[^\W\d_]{3,9})"
 _TIME = r"(?P<time>[-_ T]?(?:[01]\d|2[0-3])[-_.:h]?[0-5]\d(?:[-_.:]?[0-5]\d)?Z?)?"
 _FULL = (
     (_YEAR, _MONTH, _DAY),
     (_DAY, _MONTH, _YEAR),
-    (_MONTH, _DAY, _YEAR),
     (r"(?P<d>\d\d?)[-.](?P<m>\d\d?)[-.]", _YEAR),
-    (r"(?P<d>\d\d?)", _NAMED, _YEAR),
+    (r"(?P<d>\d\d?)\.(?P<m>\d\d?)\.", _SHORT_YEAR),
+    (r"(?P<d>\d\d?)", _NAMED, r"(?P<y>(?:20)?\d\d)"),
+    (_MONTH, _DAY, _YEAR),
     (_NAMED, r"(?P<d>\d\d?)", _YEAR),
 )
 # These could as well be an account's number, so they count only near the file's own day.
@@ -26,7 +27,6 @@ _SHORT = (
     (_SHORT_YEAR, _MONTH, _DAY),
     (_DAY, _MONTH, _SHORT_YEAR),
     (_MONTH, _DAY, _SHORT_YEAR),
-    (r"(?P<d>\d\d?)", _NAMED, _SHORT_YEAR),
     (r"(?P<d>\d\d?)", _NAMED),
     (_NAMED, r"(?P<d>\d\d?)"),
     (_MONTH, _DAY),
@@ -34,6 +34,17 @@ _SHORT = (
 )
 _FORMS = [(re.compile(rf"(?<!\d){_GAP.join(form)}{_TIME}(?!\d)"), form in _FULL) for form in _FULL + _SHORT]
 _NEAR = timedelta(days=7)
+# A file that is stamped before trading opens shows the close of the day before.
+_OPENING = "0800"
+# What else changes from one delivery to the next: a weekday, a Unix time, and the format.
+_OF_THE_DAY = re.compile(
+    r"[-_ ](?:mon|tue|wed|thu|fri|sat|sun|(?:mon|tues|wednes|thurs|fri|satur|sun)day"
+    r"|1[5-9]\d{8}(?:\d{3})?)(?![^\W_])|\.(?:csv|txt|tsv|xlsx)$"
+)
+_SECOND_TRY = re.compile(
+    r"(?:^|[-_ ]+|(?=\())(?:\(\d+\)|v\d+|corr\w*|korr\w*|fix\w*|new|neu|rev\w*|resen[dt]"
+    r"|copy of|copy|kopie|final|update\w*)(?![^\W_])"
+)
 
 
 class Name(NamedTuple):
@@ -47,16 +58,19 @@ def read_name(path: str, own_day: date) -> Name:
     """`own_day` is the day that the file's rows state, or else that of its arrival."""
     found: list[tuple[date, str]] = []
     while dates := list(_dates(path, own_day)):
-        # The longest match; of two readings of it, the nearer.
-        match, day = min(dates, key=lambda d: (-len(d[0][0]), abs(d[1] - own_day)))
+        # The longest match. Of two readings of it, the day comes first unless the other is the file's own.
+        match, day = min(dates, key=lambda d: (-len(d[0][0]), d[1] != own_day))
         found.append((day, re.sub(r"\D", "", match["time"] or "")))
         path = path[: match.start()].rstrip("-_. ") + "\0" + path[match.end() :].lstrip("-_ ")
     days = (own_day - _NEAR, own_day + _NEAR)
     months = "|".join(f"{day.year}(?:[-_/]?{day.month:02})?" for day in days)
     folder, _, name = re.sub(rf"(?<![^/])(?:(?:{months}|\0)/)+", "", path).replace("\0", "").rpartition("/")
     latest = max(found, default=None)
-    source = f"{folder}/{name.casefold()}" if folder else name.casefold()
-    return Name(source, latest[0], f"{latest[0]} {latest[1]}") if latest else Name(source, None, "")
+    source = f"{folder}/" * bool(folder) + _OF_THE_DAY.sub("", name.casefold())
+    if latest is None:
+        return Name(source, None, "")
+    day, time = latest
+    return Name(source, day - timedelta(days=bool(time) and time < _OPENING), f"{day} {time}")
 
 
 def _dates(path: str, own_day: date) -> Iterator[tuple[re.Match[str], date]]:
@@ -68,6 +82,15 @@ def _dates(path: str, own_day: date) -> Iterator[tuple[re.Match[str], date]]:
                 day = date(year, month_number(match["m"]), int(match["d"]))
                 if is_full or abs(day - own_day) <= _NEAR:
                     yield match, day
+
+
+def is_second_try(source: str, other: str) -> bool:
+    """Whether two sources differ only by a word such as "corrected"."""
+    a, b = (
+        (path.parent, _SECOND_TRY.sub("", path.name).strip("-_ "))
+        for path in map(PurePosixPath, (source, other))
+    )
+    return a == b
 
 
 def is_copy(path: str, original: str) -> bool:

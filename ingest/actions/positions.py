@@ -7,8 +7,9 @@ from decimal import Decimal
 from itertools import combinations
 from typing import Any
 
-from ingest.actions.books import RECENT, Book, Row, holder, may_be_one, series_key, series_name
+from ingest.actions.books import RECENT, Book, Row, expiry_month, holder, may_be_one, series_key, series_name
 from ingest.actions.holds import Check, Hold, hold, more
+from ingest.actions.names import is_second_try
 from ingest.engine.plan import Plan
 from ingest.engine.series import adjust_series
 from ingest.engine.verify import USUAL_SIZES
@@ -39,16 +40,61 @@ def _shared(rows: Iterable[Row], others: Iterable[Row]) -> list[Row]:
 
 
 def overlap(books: Sequence[Book]) -> Iterator[Hold]:
-    for a, b in combinations(books, 2):
+    for a, b in combinations((book for book in books if book.rows), 2):
+        names = f"{a.snapshot.name} and {b.snapshot.name}"
         if shared := _shared(a.rows, b.rows):
+            cause = f"{names} both hold {series_name(shared[0])}{more(len(shared))}"
+            cause += ", and no account tells them apart"
+        elif is_second_try(a.snapshot.source, b.snapshot.source):
+            cause = f"{names} are named as if one were meant to replace the other"
+        else:
+            continue
+        remedy = "exclude the file that the other replaces or repeats; a release counts both"
+        yield hold(Check.OVERLAP, sorted((a.snapshot.sha256, b.snapshot.sha256)), cause, remedy, _files(a, b))
+    for book in books:
+        half = book.rows[: len(book.rows) // 2]
+        if len(set(map(series_key, half))) > 1 and half * 2 == book.rows:
+            cause = f"{book.snapshot.name} lists all these positions twice"
             yield hold(
                 Check.OVERLAP,
-                sorted((a.snapshot.sha256, b.snapshot.sha256)),
-                f"{a.snapshot.name} and {b.snapshot.name} both hold {series_name(shared[0])}"
-                f"{more(len(shared))}, and no account column tells them apart",
-                "exclude the file that repeats the other, or send both with an account column; "
-                "a release counts both",
-                _files(a, b),
+                [book.snapshot.sha256],
+                cause,
+                "send it again with each once; a release counts both",
+            )
+
+
+def late_source(books: Sequence[Book], firsts: Sequence[Book], ex_date: date) -> Iterator[Hold]:
+    """`firsts` are the first snapshots of the sources that have none from before the ex-date."""
+    latest = max((book.snapshot.received or date.min for book in books), default=date.min)
+    for book in firsts:
+        first = book.snapshot
+        is_by_arrival = first.as_of == first.received and not first.stamp and first.as_of - latest <= RECENT
+        is_named_earlier = bool(first.stamp) and first.stamp < str(ex_date)
+        if book.rows and (first.as_of - ex_date < RECENT or is_by_arrival or is_named_earlier):
+            yield hold(
+                Check.LATE_SOURCE,
+                [first.sha256],
+                f"{first.name} holds {series_name(book.rows[0])}{more(len(book.rows))}, but counts as of "
+                f"{first.as_of}, and its source has sent nothing from before the ex-date",
+                "send its series of the last cum day, with as_of; a release leaves it out",
+            )
+
+
+def not_booked(books: Sequence[Book], earlier: str, ex_date: date, before: Sequence[Row]) -> Iterator[Hold]:
+    """`before` are the rows that an action of a few days ago has adjusted."""
+
+    def position(row: Row) -> tuple[Any, ...]:
+        return series_key(row), holder(row), row.get("contract_size"), row.get("position")
+
+    adjusted = set(map(position, before))
+    for book in books:
+        if rows := [row for row in book.rows if row["as_of"] >= ex_date and position(row) in adjusted]:
+            yield hold(
+                Check.NOT_BOOKED,
+                [book.snapshot.sha256, ex_date],
+                f"{book.snapshot.name} still holds {series_name(rows[0])}{more(len(rows))} "
+                f"as before {earlier}",
+                "send its series once that adjustment is booked; a release adjusts them as they are",
             )
 
 
@@ -92,21 +138,35 @@ def replaced(books: Sequence[Book]) -> Iterator[Hold]:
     for book in books:
         if lost := [old for old in book.before if old.rows and _is_another_book(book, old)]:
             old = lost[-1]
+            kept = _kept(old.rows, book.rows)
+            gone = [row for row in old.rows if row not in kept] or old.rows
             yield hold(
                 Check.REPLACED,
                 [book.snapshot.sha256, *(own.snapshot.sha256 for own in lost)],
-                f"{book.snapshot.name} replaces a file of {old.snapshot.as_of} that held "
-                f"{series_name(old.rows[0])}{more(len(old.rows))}, and has no position in common with it",
+                f"{book.snapshot.name} replaces {old.snapshot.name} of {old.snapshot.as_of}, "
+                f"but lacks its {series_name(gone[0])}{more(len(gone))}",
                 "send the whole book under this name, or exclude it and send each part under a name "
                 "of its own; a release takes the later file alone",
                 _files(book),
             )
 
 
+def _kept(old: Sequence[Row], new: Sequence[Row]) -> list[Row]:
+    """The old positions that the new book still has, if only with another strike, as after an adjustment."""
+
+    def lots(row: Row) -> tuple[Any, ...]:
+        return row["product"], expiry_month(row), row.get("call_put"), holder(row), row.get("position")
+
+    same_series, same_lots = _shared(old, new), {lots(row) for row in new if row.get("position")}
+    return [row for row in old if lots(row) in same_lots or row in same_series]
+
+
 def _is_another_book(new: Book, old: Book) -> bool:
     """From one day to the next the series may all change, but not the accounts."""
     if new.snapshot.as_of == old.snapshot.as_of:
-        return not _shared(new.rows, old.rows)
+        # What looks like a time in a name may be a portfolio's number, so there nothing may be lost.
+        kept = _kept(old.rows, new.rows)
+        return not kept if new.snapshot.name == old.snapshot.name else len(kept) < len(old.rows)
     before, now = set(map(holder, old.rows)), set(map(holder, new.rows))
     return bool(now) and not any(may_be_one(a, b) for a in before for b in now)
 
@@ -128,11 +188,16 @@ def already_adjusted(books: Sequence[Book], plan: Plan) -> Iterator[Hold]:
         ]
         if rows:
             size = f" with size {rows[0]['contract_size']}" if rows[0].get("contract_size") else ""
+            is_dated_so = plan.day and rows[0]["as_of"] >= plan.day
+            why = (
+                f"has the as_of {rows[0]['as_of']}"
+                if is_dated_so
+                else "seems to carry this action's result already"
+            )
             yield hold(
                 Check.ALREADY_ADJUSTED,
                 [book.snapshot.sha256],
-                f"{book.snapshot.name} holds {series_name(rows[0])}{size}{more(len(rows))}, "
-                "which seems to carry this action's result already",
+                f"{book.snapshot.name} holds {series_name(rows[0])}{size}{more(len(rows))}, which {why}",
                 "send its series as they were before the adjustment, or exclude it; "
                 "a release adjusts those from before the ex-date",
                 _files(book),

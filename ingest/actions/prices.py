@@ -50,10 +50,10 @@ def described(market: Market) -> str:
 
 
 def isin_changes(notice: Notice) -> list[tuple[str, str]]:
-    """The old and the new ISIN of one share. In an offer or a spin-off the new one may be another's."""
+    """The old and the new ISIN of one share. After a merger or a spin-off the new one is another's."""
     if notice.cancelled or not notice.isin:
         return []
-    if any(isinstance(event, Offer | SpinOff) for event in notice.events):
+    if notice.stage != "tendered" and any(isinstance(event, Offer | SpinOff) for event in notice.events):
         return []
     return [(notice.isin, e.new_isin) for e in notice.events if isinstance(e, IsinChange) and e.new_isin]
 
@@ -100,14 +100,18 @@ def closes_disagree(prices: Prices, used: Sequence[Quote]) -> Iterator[Hold]:
 
 
 def close_implausible(
-    plan: Plan, prices: Prices, used: Sequence[Quote], contracts: Iterable[Contract]
+    plan: Plan, prices: Prices, used: Sequence[Quote], contracts: Iterable[Contract], since: date
 ) -> Iterator[Hold]:
-    if cause := implausibility(plan, contracts, [(quote.day, quote.market) for quote in prices.earlier]):
+    """Closes from before the share's last action, which went ex on `since`, say nothing."""
+    earlier = [(quote.day, quote.market) for quote in prices.earlier if quote.day >= since]
+    if cause := implausibility(plan, contracts, earlier):
+        unit = " in pence, as GBX" if plan.market.currency == "GBP" else ""
         yield hold(
             Check.CLOSE_IMPLAUSIBLE,
             [used[0].day, described(plan.market)],
             f"{used[0].name}: {cause}",
-            f"send {used[0].name} again with the right price; a release takes it as it is",
+            f"send {used[0].name} again with the right price{unit}; a release takes it as it is",
+            files_of(used),
         )
 
 

@@ -126,7 +126,7 @@ def says_the_same(new: Version, old: Handed) -> bool:
     return new.digest == old.digest or (new.figures == old.figures and new.trail.inputs == old.inputs)
 
 
-def withdrawal(rows: Sequence[Row], trail: Trail) -> Version:
+def unadjusted(rows: Sequence[Row], trail: Trail) -> Version:
     """The series as they were, which undoes the version that is out."""
     after = {"equalization_payment": None, "note": f"not adjusted: {trail.withdrawn}"}
     return Version(

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ingest.engine.arithmetic import divide, rounded
 from ingest.engine.plan import Plan
 from ingest.model.adjustment import Market
-from ingest.model.events import Offer
+from ingest.model.events import ADMINISTRATIVE, CashPayout, Offer
 
 # In Eurex's published results the nearest future lies within 2% of the close less the ordinary dividend.
 _FUTURE_GAP, _FUTURE_GAP_A_YEAR = Fraction("0.025"), Fraction("0.08")
@@ -18,6 +18,7 @@ _STRIKE_FACTOR = Fraction(3)
 _MOVES = ((7, Fraction("1.25")), (90, Fraction(2)))
 LOOK_BACK_DAYS = _MOVES[-1][0]
 _OFFER_FACTOR = Fraction("1.25")
+_HIGHEST_FACTOR = Decimal("0.999")
 _EARLIER_PRICES = 3
 _PRICE_NAMES = {"close": "close", "other_close": "other share's close", "fx": "exchange rate"}
 
@@ -56,7 +57,9 @@ def implausibility(
             _against_strikes(plan, close, own),
             _against_earlier(plan.market, "close", day, earlier or older),
         ]
-    return next(filter(None, [*causes, _against_the_offer(plan, close)]), None)
+    return next(
+        filter(None, [*causes, _against_the_offer(plan, close), _against_the_payout(plan, close)]), None
+    )
 
 
 def _type(contract: Contract, plan: Plan) -> str | None:
@@ -108,6 +111,17 @@ def _against_the_offer(plan: Plan, close: Decimal) -> str | None:
     if _is_within(close, worth, _OFFER_FACTOR):
         return None
     return f"the bidder's close {other} makes the offer worth {worth}, far from the close {close}"
+
+
+def _against_the_payout(plan: Plan, close: Decimal) -> str | None:
+    """A close in the wrong unit can agree with series in another."""
+    is_payout = any(isinstance(event, CashPayout) for event in plan.notice.events)
+    is_alone = all(
+        isinstance(event, CashPayout) or event.kind in ADMINISTRATIVE for event in plan.notice.events
+    )
+    if is_payout and is_alone and (plan.factor.r or 0) > _HIGHEST_FACTOR:
+        return f"the close {close} is over a thousand times the payout"
+    return None
 
 
 def _is_within(a: Decimal, b: Decimal, factor: Fraction) -> bool:

@@ -31,7 +31,7 @@ def enter(store: Store, item: Examined, arrivals: list[Arrival]) -> set[str]:
             due |= (
                 _enter_series(store, item, *delivered)
                 if item.kind == "series"
-                else _enter_closes(store, item, delivered[0])
+                else _enter_closes(store, item, *delivered[:2])
             )
     return due
 
@@ -103,18 +103,25 @@ def _enter_series(store: Store, item: Examined, delivery: int, source: str, unda
         SELECT id FROM actions WHERE day > ? AND EXISTS (
             SELECT 1 FROM action_products JOIN holdings USING (product)
             JOIN deliveries ON deliveries.id = delivery WHERE action = actions.id AND source = ?)"""
-    return {row[0] for row in db.execute(query, (min(days), source))}
+    # A new source's file may be meant for an action that seems to lie before it.
+    is_new = db.execute("SELECT count(*) FROM deliveries WHERE source = ?", (source,)).fetchone()[0] == 1
+    return {row[0] for row in db.execute(query, ("" if is_new else min(days), source))}
 
 
-def _enter_closes(store: Store, item: Examined, delivery: int) -> set[str]:
+def _enter_closes(store: Store, item: Examined, delivery: int, source: str) -> set[str]:
     store.db.executemany(
         "INSERT INTO closes VALUES (NULL, ?, ?, ?, ?, ?)",
         [(c.isin, str(c.day), c.market.model_dump_json(), item.sha256, delivery) for c in item.closes],
     )
     spans: dict[str, tuple[date, date]] = {}
-    for close in item.closes:
-        first, last = spans.get(close.isin, (close.day, close.day))
-        spans[close.isin] = min(first, close.day), max(last, close.day)
+    replaced = """
+        SELECT isin, day FROM closes
+        WHERE delivery IN (SELECT id FROM deliveries WHERE source = ? AND stamp != '')"""
+    days = [(close.isin, close.day) for close in item.closes]
+    days += [(isin, date.fromisoformat(day)) for isin, day in store.db.execute(replaced, (source,))]
+    for isin, day in days:
+        first, last = spans.get(isin, (day, day))
+        spans[isin] = min(first, day), max(last, day)
     query = "SELECT id FROM actions WHERE isin = ? AND last_cum_day BETWEEN ? AND ?"
     return {
         row[0]

@@ -4,7 +4,8 @@ import json
 from collections.abc import Iterable, Mapping
 
 from ingest.actions import versions
-from ingest.actions.gate import Verdict, assess
+from ingest.actions.case import Verdict
+from ingest.actions.gate import assess
 from ingest.actions.prices import isin_changes
 from ingest.actions.versions import Handed, Version
 from ingest.model.notice import Notice

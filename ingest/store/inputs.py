@@ -7,9 +7,10 @@ from pathlib import Path
 
 from ingest.actions import books, prices
 from ingest.actions.books import Snapshot
+from ingest.actions.case import Case, Earlier
 from ingest.actions.decisions import in_force
-from ingest.actions.gate import Case, Earlier
 from ingest.actions.prices import Prices, Quote
+from ingest.actions.versions import Trail
 from ingest.checks.close import LOOK_BACK_DAYS
 from ingest.model.adjustment import Market
 from ingest.model.notice import Notice
@@ -25,12 +26,14 @@ def case_of(store: Store, action: Row, notice: Notice) -> Case:
     ]
     decisions, handed = decisions_on(store, documents), current_versions(store, action["id"])
     ex_date = notice.effective_date or notice.page_date
-    snapshots, quotes = _snapshots(store, action["products"], ex_date), _prices(store, action)
+    known, quotes = _snapshots(store, action["products"], ex_date), _prices(store, action)
+    snapshots = [snapshot for snapshot in known if ex_date and snapshot.as_of < ex_date]
     return Case(
         notice=notice,
         conventions=store.rules.conventions,
         today=date.today(),
         snapshots=snapshots,
+        late=known[len(snapshots) :],
         read=cache(partial(_rows, store, action["products"])),
         prices=quotes,
         earlier=partial(_earlier, store, action),
@@ -47,17 +50,24 @@ def _marks(values: Sequence[object]) -> str:
 
 
 def _snapshots(store: Store, products: list[str], ex_date: date | None) -> list[Snapshot]:
-    """All from before the ex-date, of each source that has ever held one of the products."""
+    """Of each source that has ever held one of the products: all before the ex-date, or else the first."""
     query = f"""
-        SELECT source, name, sha256, id AS delivery, as_of, undated, stamp
+        SELECT source, name, sha256, id AS delivery, as_of, undated, stamp,
+            substr(received_at, 1, 10) AS received
         FROM deliveries JOIN delivered_days ON delivery = id
         WHERE source IN (
             SELECT source FROM holdings JOIN deliveries ON id = delivery WHERE product IN ({_marks(products)})
-        ) AND as_of < ? AND NOT EXISTS (
+        ) AND NOT EXISTS (
             SELECT 1 FROM exclusions WHERE subject IN ({_marks(products)}) AND exclusions.delivery = id
-                AND as_of <= day AND day < ?)"""
-    rows = store.db.execute(query, (*products, str(ex_date), *products, str(ex_date))) if ex_date else ()
-    return [Snapshot.model_validate(dict(row)) for row in rows]
+                AND as_of <= day AND day < ?)
+        ORDER BY as_of, id"""
+    rows = store.db.execute(query, (*products, *products, str(ex_date))) if ex_date else ()
+    found, sources = [], set()
+    for row in rows:
+        if row["as_of"] < str(ex_date) or row["source"] not in sources:
+            found.append(Snapshot.model_validate(dict(row)))
+        sources.add(row["source"])
+    return found
 
 
 def _rows(store: Store, products: list[str], snapshot: Snapshot) -> list[Row]:
@@ -86,13 +96,16 @@ def isins_of(store: Store, isin: str, only_sound: bool = False) -> list[str]:
 
 
 def _prices(store: Store, action: Row) -> Prices:
+    """A file with a date in its name is of that day alone, so sent again it replaces all that it said."""
     if not (action["isin"] and action["last_cum_day"]):
         return Prices()
     isins, day = isins_of(store, action["isin"], only_sound=True), date.fromisoformat(action["last_cum_day"])
     query = f"""
         SELECT source, name, delivery, isin, day, market
         FROM closes JOIN deliveries ON deliveries.id = delivery
-        WHERE isin IN ({_marks(isins)}) AND day BETWEEN ? AND ? AND NOT EXISTS (
+        WHERE isin IN ({_marks(isins)}) AND day BETWEEN ? AND ? AND (
+            stamp = '' OR delivery = (SELECT max(id) FROM deliveries d WHERE d.source = deliveries.source)
+        ) AND NOT EXISTS (
             SELECT 1 FROM exclusions e
             WHERE subject = ? AND e.delivery = closes.delivery AND e.day = closes.day)"""
     rows = store.db.execute(
@@ -130,17 +143,18 @@ def _earlier(store: Store, action: Row, product: str, since: date) -> list[Earli
     found = []
     for row in store.db.execute(query, (product, str(since), action["day"], action["id"])).fetchall():
         other = get_action(store, row[0])
-        found.append(Earlier(other["id"], record_of(store, other), _prices_used(store, other)))
+        found.append(Earlier(other["id"], record_of(store, other), _trail(store, other)))
     return found
 
 
-def _prices_used(store: Store, action: Row) -> Market | None:
+def _trail(store: Store, action: Row) -> Trail | None:
     handed = current_versions(store, action["id"]) if action["state"] == "adjusted" else ()
-    return handed[0].trail.prices if handed else None
+    return handed[0].trail if handed else None
 
 
 def stored_market(store: Store, action: Row, notice: Notice) -> Market:
     """The prices that went out, or else those at hand. Eurex's own close goes before both."""
     if notice.result and notice.result.close:
         return Market()
-    return _prices_used(store, action) or prices.choose(_prices(store, action).standing)[0]
+    trail = _trail(store, action)
+    return trail.prices if trail else prices.choose(_prices(store, action).standing)[0]

@@ -164,6 +164,7 @@ MIGRATIONS = [
     DROP TABLE snapshots;
     ALTER TABLE closes ADD COLUMN delivery INTEGER;
     UPDATE closes SET delivery = (SELECT id FROM deliveries WHERE sha256 = closes.sha256);
+    CREATE INDEX closes_by_delivery ON closes (delivery);
     CREATE TABLE exclusions (
         subject TEXT NOT NULL,
         delivery INTEGER NOT NULL,

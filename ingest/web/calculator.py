@@ -9,7 +9,8 @@ from typing import Any
 from fastapi import APIRouter, Request, Response
 
 from ingest.actions import books
-from ingest.actions.gate import Case, earlier_plans
+from ingest.actions.case import Case
+from ingest.actions.figures import earlier_plans
 from ingest.api import as_market
 from ingest.engine.plan import make_plan
 from ingest.engine.working import working_lines

@@ -9,7 +9,8 @@ import pytest
 
 from ingest import Notice, adjust, rules
 from ingest.actions.books import Snapshot
-from ingest.actions.gate import Case, assess
+from ingest.actions.case import Case
+from ingest.actions.gate import assess
 from ingest.actions.prices import Quote, sort_out
 from ingest.actions.versions import Handed, says_the_same
 from ingest.model.adjustment import Market
@@ -50,7 +51,13 @@ def case(files=WHOLE, closes=("61.40",), notice=NOTICE, **rest):
     ]
     prices = sort_out(quotes, CUM_DAY)
     return Case(
-        notice, rules.load().conventions, CUM_DAY, snapshots, lambda s: rows[s.sha256], prices, **rest
+        notice,
+        rules.load().conventions,
+        CUM_DAY,
+        snapshots,
+        read=lambda s: rows[s.sha256],
+        prices=prices,
+        **rest,
     )
 
 
@@ -105,6 +112,18 @@ def test_without_a_future_the_strikes_and_earlier_closes_bound_it(closes, checks
     assert failed(case([("p.csv", book(CALL, PUT))], closes)) == checks
 
 
+def test_a_close_in_the_wrong_unit_shows_in_the_payout():
+    files = [("p.csv", book(FUTURE.replace("60.3871", "6139")))]
+    assert "a thousand times the payout" in assess(case(files, ["6140"])).detail
+
+
+def test_a_book_that_is_listed_twice_or_sent_as_a_second_try():
+    assert [failed(case([("p.csv", book(*rows * 2))])) for rows in ([CALL, PUT], [CALL])] == [["overlap"], []]
+    assert failed(case([("p", book(CALL, account="a")), ("p_corrected", book(CALL, account="b"))])) == [
+        "overlap"
+    ]
+
+
 def test_a_fall_that_the_future_shares_is_believed():
     files = [("p.csv", book(FUTURE.replace("60.3871", "30.10")))]
     assert failed(case(files, [("closes.csv", "61.10", date(2026, 5, 11)), "31.20"])) == []
@@ -148,6 +167,7 @@ def test_a_typed_close_gets_a_warning():
         (book(CALL, account="south").replace("account", "Depot"), []),
         (book(CALL, account="NORTH"), ["overlap"]),
         (book(CALL), ["overlap"]),
+        (book(CALL, account="00North"), ["overlap"]),
         (book(CALL.replace("2026-06", "20260619").replace("56.00", "56").replace(",40", ",50")), ["overlap"]),
         (book(CALL, account="204.80").replace("account", "book value"), ["overlap"]),
         (book(PUT, day="2026-05-11"), ["behind"]),

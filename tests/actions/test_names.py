@@ -31,7 +31,7 @@ DAY = date(2026, 5, 12)
     ],
 )
 def test_a_date_is_no_part_of_a_source(path):
-    assert read_name(path, DAY)[:2] == ("positions.csv", DAY)
+    assert read_name(path, DAY)[:2] == ("positions", DAY)
 
 
 @pytest.mark.parametrize(
@@ -46,7 +46,21 @@ def test_a_date_is_no_part_of_a_source(path):
     ],
 )
 def test_other_numbers_are(path):
-    assert read_name(path, DAY) == (path, None, "")
+    assert read_name(path, DAY) == (path.removesuffix(".csv"), None, "")
+
+
+@pytest.mark.parametrize(
+    "written",
+    ["12.05.2026", "12052026", "12.05.26", "12. Mai 2026", "12-MAY-26", "May 12, 2026", "20260513_0030"],
+)
+def test_an_unmistakable_date_holds_whenever_the_file_arrives(written):
+    assert read_name(f"positions_{written}.xlsx", date(2026, 12, 19))[:2] == ("positions", DAY)
+
+
+def test_a_weekday_or_a_unix_time_is_no_part_of_a_source():
+    assert {read_name(f"export_{part}.csv", DAY).source for part in ("Tue", "tuesday", "1778608800")} == {
+        "export"
+    }
 
 
 def test_times_order_the_files_of_a_day():

@@ -82,5 +82,7 @@ def test_a_tendered_line_shows_an_offer_that_is_still_open():
 
 
 def test_the_day_of_the_tendered_line_is_not_that_of_the_settlement():
-    notice = read(page(f"{OFFER} {TENDERED} The option is settled at fair value.", "Nordlicht AG: Takeover"))
+    notice = read(
+        page(f"{OFFER} {TENDERED}\n\nThe option is settled at fair value.", "Nordlicht AG: Takeover")
+    )
     assert (notice.conditional, notice.effective_date) == (False, None)

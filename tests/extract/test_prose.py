@@ -35,17 +35,25 @@ def notice_on(kind, body):
         (
             "Takeover",
             "The offer price was raised from EUR 37.00 to EUR 37.59.",
-            "takeover: EUR 37.59 in cash",
+            "takeover: EUR 37.59 in cash, offered",
         ),
-        ("Takeover", "The offer price is improved by EUR 3.00 to EUR 40.00.", "takeover: EUR 40.00 in cash"),
+        (
+            "Takeover",
+            "The offer price is improved by EUR 3.00 to EUR 40.00.",
+            "takeover: EUR 40.00 in cash, offered",
+        ),
         (
             "Merger",
             "Each share gets 1.742 Südwind shares and EUR 0,57 in cash.",
-            "merger: 1.742 for 1 held, EUR 0.57 in cash",
+            "merger: 1.742 for 1 held, EUR 0.57 in cash, by Südwind, offered",
         ),
         ("Bonus Shares", "It gives one new share for every 8. shares held.", "bonus issue: 1 for 8 held"),
         ("Umfirmierung", "Sie trägt künftig den Namen Südwind SE.", "name change: Südwind SE"),
-        ("News", "Südwind SE intends to bid EUR 9.10 per share.", "takeover: EUR 9.10 in cash"),
+        (
+            "News",
+            "Südwind SE intends to bid EUR 9.10 per share.",
+            "takeover: EUR 9.10 in cash, by Südwind SE, offered",
+        ),
         ("Name Change", "It is renamed Südwind SE; this is no merger.", "name change: Südwind SE"),
     ],
 )

@@ -151,15 +151,21 @@ class Desk(RuleBasedStateMachine):
         )
 
     def may_be_held(self):
-        """Right input can look wrong: a book unlike the one it replaces, or a close after only a typo."""
+        """Right input can look wrong: a book unlike the one before, a late desk, a close after a typo."""
         cum_day = CUM_DAYS[NOTICES[max(self.issued)][1]]
         is_unlike = any(
-            not own[-1].keys() & lots.keys()
+            not lots.keys() <= own[-1].keys()
             for (_, day), own in self.all_books.items()
             if day == cum_day
             for lots in own
         )
-        return is_unlike or any(close == TYPO and day < cum_day for (_, day), close in self.closes.items())
+        early = {desk for desk, day in self.books if day <= cum_day}
+        is_late = any(desk not in early and day == DAYS[3] for desk, day in self.books)
+        return (
+            is_unlike
+            or is_late
+            or any(close == TYPO and day < cum_day for (_, day), close in self.closes.items())
+        )
 
     @invariant()
     def each_position_is_out_once_and_right_or_the_action_is_held(self):

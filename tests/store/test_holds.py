@@ -138,6 +138,54 @@ def test_dated_files_of_one_source_count_by_their_date(store, order):
     assert [(row["position"], row["as_of"]) for row in handed_rows(store, V1)] == [("50", "2026-05-12")]
 
 
+def test_a_time_in_a_name_neither_beats_a_later_correction_nor_hides_another_book(store):
+    for part in (sheet(), closes()):
+        put(store, part)
+    put(store, book(CALL, FUTURE), "p_20260512_1001.csv")
+    assert put(store, book(CALL[:-2] + "45", FUTURE), "p_20260512.csv") == [V2]
+    put(store, book(PUT, FUTURE), "p_20260512_1002.csv")
+    assert checks(store) == ["replaced"]
+
+
+@pytest.mark.parametrize(
+    ("text", "name", "held"),
+    [
+        (book(PUT, day=None), "b/positions.csv", True),
+        (book(PUT, day="2026-05-13"), "b/positions.csv", True),
+        (book(PUT, day="2026-12-05"), "b/positions_20260512.csv", True),
+        (book(PUT, day="2026-06-05"), "b/positions.csv", False),
+    ],
+)
+def test_a_desk_whose_first_file_is_too_late_is_not_left_out_unseen(day, text, name, held):
+    put(day, text, name)
+    assert checks(day) == ["late_source"] * held
+
+
+def test_the_next_action_waits_until_the_last_one_is_booked(day):
+    put(
+        day,
+        sheet(
+            issue_date=date(2026, 5, 14),
+            effective_date=date(2026, 5, 15),
+            amount="0.50",
+            ordinary_dividend=None,
+        ),
+    )
+    put(day, closes("31.00", "2026-05-14"), "closes.csv")
+    put(day, book(CALL, day="2026-05-14"), "positions.csv")
+    assert [hold["check"] for hold in actions(day)[1]["holds"]] == ["not_booked"]
+    assert put(day, book("NRD,2026-06,C,53.03,1,106,5.12,40", day="2026-05-14"), "positions.csv")
+
+
+def test_a_dated_price_file_that_is_sent_again_takes_back_all_it_said(store):
+    for part in (sheet(), book(CALL)):
+        put(store, part)
+    put(store, closes("60.90"), "closes_20260511.csv")
+    put(store, closes("60.90", "2026-05-11"), "closes_20260511.csv")
+    assert alert(store)["state"] == "in_doubt"
+    assert put(store, closes(), "closes_20260512.csv") == [V2]
+
+
 def test_a_source_that_has_ended_is_excluded_and_what_it_fed_before_stays(day):
     put(day, sheet(issue_date=date(2026, 10, 1), effective_date=date(2026, 11, 3)))
     put(day, book(CALL.replace("2026-06", "2026-12"), day="2026-11-02"), "new-system.csv")
@@ -173,6 +221,12 @@ def test_the_close_is_found_under_the_shares_new_isin(store, last):
     assert [put(store, part) for part in [*parts[:last], *parts[last + 1 :], parts[last]]] == [[], [], [V1]]
 
 
+def test_an_update_under_the_new_isin_joins_its_action(day):
+    for part in (sheet(isin=NEW_ISIN, issue_date=date(2026, 5, 4)), isin_change()):
+        put(day, part)
+    assert [own["detail"] for own in actions(day) if own["effective_date"] == "2026-05-13"] == [V1]
+
+
 def test_a_doubtful_isin_change_is_not_followed_but_named(store):
     for part in (
         sheet(),
@@ -206,7 +260,7 @@ def test_a_postponement_without_a_date_takes_the_version_back(day, postponement)
     assert "postponed" in rows[0]["version_reason"] and actions(day)[0]["effective_date"] is None
     if actions(day)[0]["state"] == "needs_review":
         assert review.decide(day, ACTION, "approve", "desk-a")["state"] == "incomplete"
-    assert put(day, UPDATE.replace("8 May 2026", "20 May 2026"), "update.txt") == []
+    assert put(day, UPDATE.replace("8 May 2026", "1 June 2026"), "update.txt") == []
     put(day, book(CALL, day="2026-06-09"), "positions.csv")
     assert put(day, closes(day="2026-06-09"), "closes.csv") == [V3]
     assert handed_rows(day, V3)[0]["effective_date"] == "2026-06-10"
@@ -277,4 +331,6 @@ def test_documents_of_one_day_are_split_by_name(day):
         review.decide(day, ACTION, "split", "desk-a")
     review.decide(day, ACTION, "split", "desk-a", files=["german.txt"])
     assert len({own["id"] for own in actions(day)}) == 2
-    assert outbox(day.root) == [V1] and "adjusted" not in {own["state"] for own in actions(day)}
+    assert outbox(day.root) == [V1] and all(
+        "goes ex on the same day" in own["detail"] for own in actions(day)
+    )

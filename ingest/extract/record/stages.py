@@ -70,8 +70,7 @@ class Log:
 
 
 def read_log(layout: Layout, statements: Statements) -> Log:
-    sections = list(_sections(layout, statements))
-    signs = _signs(layout, statements, sections)
+    signs = _signs(layout, statements)
     if not signs:
         return Log("settled" if layout.prices else "offered")
     # The order of the stages is their own. Only between the two ends does the order of the updates decide.
@@ -80,7 +79,7 @@ def read_log(layout: Layout, statements: Statements) -> Log:
     updates = {said.unit.start: said.update for said in statements}
     stages: dict[int, StageName] = {}
     past: set[int] = set()
-    for section in sections:
+    for section in _sections(layout, statements):
         day = updates.get(section[0].start, date.min)
         is_older = date.min < day < last.update
         stage = "offered" if is_older else latest if day > last.update else None
@@ -113,7 +112,7 @@ def _is_heading(unit: Unit, *headings: tag.Tag) -> bool:
     return unit.passage.after(0, *headings) is not None and not unit.passage.is_sentence
 
 
-def _signs(layout: Layout, statements: Statements, sections: Sequence[list[Unit]]) -> list[Sign]:
+def _signs(layout: Layout, statements: Statements) -> list[Sign]:
     """A procedure says what would be done, and so shows no stage."""
     procedure = next((unit.start for unit in layout.units if _is_heading(unit, tag.Heading.PROCEDURE)), None)
 
@@ -136,14 +135,13 @@ def _signs(layout: Layout, statements: Statements, sections: Sequence[list[Unit]
     # By itself, "the contracts will be settled" may be what a condition or a tendered line waits for.
     is_answered = completed or dated or layout.prices
     tendered, lapsed = told(Tendered), [said for said in statements.of(CalledOff) if said.what.plain]
-    places = {unit.start: number for number, section in enumerate(sections) for unit in section}
     ended = [
         said
         for said in ended
         if is_answered
         or not (
             any(other.order > said.order for other in conditions)
-            or any(places.get(other.unit.start) == places.get(said.unit.start) for other in tendered)
+            or any(other.unit.paragraph == said.unit.paragraph for other in tendered)
         )
     ]
     carried_out: list[Said[Statement]] = [

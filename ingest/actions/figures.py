@@ -1,0 +1,98 @@
+"""Puts an action's series through the engine, or says what it waits for."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from ingest.actions import positions
+from ingest.actions.books import Row
+from ingest.actions.case import Case, Earlier, WaitingError
+from ingest.engine.calendar import last_cum_day
+from ingest.engine.factor import listing_currency
+from ingest.engine.plan import Plan, make_plan
+from ingest.engine.series import series_type, unchanged
+from ingest.model.adjustment import Market
+from ingest.model.errors import IngestError, MissingInputError
+from ingest.model.events import ADMINISTRATIVE
+from ingest.model.notice import Notice
+from ingest.model.series import Series
+from ingest.rules.schema import Conventions
+from ingest.tables.adjusted import AdjustedTable
+from ingest.tables.series import series_from_rows
+
+
+def plan_of(notice: Notice, stored: Market, conventions: Conventions) -> Plan:
+    """Eurex's own close goes before a stored one."""
+    market = Market() if notice.result and notice.result.close else stored
+    try:
+        # Each update has already been joined to its own action.
+        plan = make_plan(notice.model_copy(update={"update": False}), market, conventions)
+    except MissingInputError as error:
+        raise WaitingError(f"{error.what} ({last_cum_day(notice, conventions.calendar)})") from error
+    except IngestError as error:
+        raise WaitingError(f"a remedy: {error}") from error
+    currency = listing_currency(notice.events, plan.market)
+    if (
+        market.close
+        and not plan.market.currency
+        and currency not in (None, *conventions.listing.plain_currencies)
+    ):
+        raise WaitingError(
+            f"the currency of the close, in the price file's column currency (the event is in {currency})"
+        )
+    return plan
+
+
+def recent_actions(case: Case, since: date) -> list[Earlier]:
+    """The actions since that day that went out with a factor."""
+    found = {own.id: own for product in case.notice.products for own in case.earlier(product.code, since)}
+    return [own for own in found.values() if own.trail and own.trail.r_factor]
+
+
+def earlier_plans(case: Case, rows: Sequence[Row]) -> list[Plan]:
+    """Series from before an earlier action on their product must pass through that one first."""
+    since = sorted({(row["product"], row["as_of"]) for row in rows})
+    plans = []
+    for earlier in {own.id: own for product, day in since for own in case.earlier(product, day)}.values():
+        notice = earlier.notice
+        if notice.events and all(event.kind in ADMINISTRATIVE for event in notice.events):
+            continue
+        if notice.effective_date == case.notice.effective_date:
+            raise WaitingError(
+                f"a person: {earlier.id} goes ex on the same day; reject one, and add its event to the other"
+            )
+        if earlier.trail is None:
+            day = notice.effective_date or notice.page_date or notice.issue_date
+            raise WaitingError(f"the earlier action {earlier.id}, or series with an as_of from {day} on")
+        plans.append(plan_of(notice, earlier.trail.prices, case.conventions))
+    return plans
+
+
+def adjusted_rows(case: Case, plan: Plan, rows: Sequence[Row], cum_day: date) -> tuple[list[Row], bool]:
+    """The adjusted rows, and whether a price went into them."""
+    plans = [*earlier_plans(case, rows), plan]
+    try:
+        table = AdjustedTable(plans, series_from_rows(rows))
+        series, adjusted = list(table.series()), list(table.rows())
+    except IngestError as error:
+        raise WaitingError(f"a remedy: {error}") from error
+    has_lepos = bool(plan.factor.r) and any(series_type(own, plan) == "lepo" for own in series)
+    if has_lepos and not plan.lepo_price:
+        raise WaitingError(f"the close of {cum_day} (in an offer, other_close), which the LEPOs need")
+    rows = [
+        _left_alone(row, own) if positions.has_expired(row, cum_day) else row
+        for row, own in zip(adjusted, series, strict=True)
+    ]
+    return rows, has_lepos or _needs_prices(plan)
+
+
+def _left_alone(row: Row, series: Series) -> Row:
+    outcome = unchanged(series, "not adjusted: it expired before the last cum day")
+    return row | {name: value for name, value in outcome._asdict().items() if name in row}
+
+
+def _needs_prices(plan: Plan) -> bool:
+    try:
+        make_plan(plan.notice.model_copy(update={"result": None}), Market(), plan.conventions)
+    except IngestError:
+        return True
+    return False

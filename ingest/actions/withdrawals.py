@@ -1,0 +1,34 @@
+"""When a version that is out is taken back."""
+
+from ingest.actions import books, versions
+from ingest.actions.books import Row
+from ingest.actions.case import Case
+from ingest.actions.versions import Trail, Version
+
+
+def withdrawal_if_moved(case: Case) -> Version | None:
+    """A date that is only in doubt leaves the version out. One that is called off does not."""
+    notice = case.notice
+    days = {old.trail.effective_date for old in case.handed if not old.trail.withdrawn} - {None}
+    if any(finding.code == "late_change" and finding.status != "note" for finding in notice.findings):
+        return None
+    if days and notice.leaves_date_open:
+        return withdrawal(case, "the action was postponed, and has no new ex-date yet")
+    if notice.status != "needs_review" and notice.effective_date and days - {notice.effective_date}:
+        return withdrawal(case, f"the ex-date moved to {notice.effective_date}")
+    return None
+
+
+def withdrawal(case: Case, why: str, rows: list[Row] | None = None) -> Version | None:
+    if not case.handed:
+        return None
+    out = case.handed[0].trail
+    snapshots = out.series or [own[-1] for own in books.by_source(case.snapshots)]
+    if rows is None:
+        rows = [row for snapshot in snapshots for row in books.rows_of(snapshot, case.read)]
+    trail = Trail(
+        effective_date=out.effective_date or case.notice.effective_date,
+        series=tuple(snapshots) if rows else (),
+        withdrawn=why,
+    )
+    return versions.unadjusted(rows or [{"product": product.code} for product in case.notice.products], trail)
