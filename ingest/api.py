@@ -13,12 +13,14 @@ from pydantic import ValidationError
 from ingest.engine import verify as verification
 from ingest.engine.plan import make_plan
 from ingest.model.adjustment import Adjustment, Market
+from ingest.model.deals import FinalPrice
 from ingest.model.errors import IngestError, UnreadableError, UsageError, describe_invalid
 from ingest.model.notice import Notice
 from ingest.read.encoding import decode
 from ingest.read.formats import file_bytes
 from ingest.read.ocr.page import Backend
 from ingest.reader import Reader
+from ingest.tables import final_prices as price_files
 from ingest.tables.adjusted import AdjustedTable
 from ingest.tables.series import SeriesTable, read_series, series_from_rows
 
@@ -46,12 +48,15 @@ def adjust(
     r_factor: Price = None,
     share_price: Price = None,
     basket: Sequence[Mapping[str, Any]] = (),
+    final_prices: SeriesLike = None,
     rules: FilePath | None = None,
 ) -> Adjustment:
     """One action's factor and consequences, and the series after it."""
     market = {"close": close, "currency": currency, "other_close": other_close, "fx": fx}
     market |= {"r_factor": r_factor, "share_price": share_price}
-    return adjust_chain([(notice, {**market, "basket": basket})], series, rules=rules)
+    return adjust_chain(
+        [(notice, {**market, "basket": basket, "final_prices": final_prices})], series, rules=rules
+    )
 
 
 def adjust_chain(
@@ -102,18 +107,28 @@ def _from_record(record: Mapping[str, Any], name: str) -> Notice:
 
 def as_market(prices: Mapping[str, Any]) -> Market:
     try:
-        return Market.model_validate(prices)
+        return Market.model_validate({**prices, "final_prices": _as_final_prices(prices.get("final_prices"))})
     except ValidationError as error:
         raise UsageError(describe_invalid(error)) from error
 
 
 def as_series(given: SeriesLike) -> SeriesTable | None:
     if isinstance(given, str | PathLike):
-        try:
-            return read_series(str(given), Path(given).read_bytes())
-        except OSError as error:
-            raise IngestError(f"{given}: cannot be opened ({error.strerror}); check the path") from error
+        return read_series(str(given), _table_bytes(given))
     return None if given is None else series_from_rows(given)
+
+
+def _as_final_prices(given: SeriesLike) -> list[FinalPrice]:
+    if isinstance(given, str | PathLike):
+        return price_files.read_file(str(given), _table_bytes(given))
+    return [] if given is None else price_files.from_rows(given)
+
+
+def _table_bytes(path: FilePath) -> bytes:
+    try:
+        return Path(path).read_bytes()
+    except OSError as error:
+        raise IngestError(f"{path}: cannot be opened ({error.strerror}); check the path") from error
 
 
 def _bytes_of(path: Path) -> bytes:

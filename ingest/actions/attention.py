@@ -44,9 +44,8 @@ class OpenAction(Frozen):
 def of_action(action: OpenAction, today: date, calendar: Calendar) -> Matter:
     notice, name = action.notice, action.id
     kind: Literal["review", "hold", "missing"] = "missing"
-    is_due = not (action.is_unheld or notice.leaves_date_open) and _is_eve(
-        action.last_cum_day, today, calendar
-    )
+    is_open = notice.leaves_date_open or (notice.stage == "offered" and not notice.effective_date)
+    is_due = not (action.is_unheld or is_open) and _is_eve(action.last_cum_day, today, calendar)
     if action.state in ("needs_review", "held"):
         kind, is_due = "review" if action.state == "needs_review" else "hold", True
     return Matter(

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ingest.actions.books import Read, Snapshot
 from ingest.actions.holds import Hold
 from ingest.actions.prices import Prices
+from ingest.actions.settling import Listed
 from ingest.actions.versions import Handed, Trail, Version
 from ingest.model.errors import IngestError
 from ingest.model.notice import Notice
@@ -34,6 +35,7 @@ class Case:
     late: Sequence[Snapshot] = ()
     read: Read = lambda _: []
     prices: Prices = field(default_factory=Prices)
+    final_prices: Sequence[Listed] = ()
     earlier: Callable[[str, date], Sequence[Earlier]] = lambda _product, _since: ()
     handed: Sequence[Handed] = ()
     is_rejected: bool = False

@@ -7,6 +7,8 @@ from pydantic import ValidationError
 
 from ingest.actions.decisions import Change
 from ingest.checks.record import CHECK_PREFIX, checked
+from ingest.model.deals import Change as TableChange
+from ingest.model.deals import FinalPrice, Settlement
 from ingest.model.errors import IngestError, describe_invalid
 from ingest.model.events import EVENT_TYPES
 from ingest.model.fields import changes, fields_of, values_of
@@ -23,8 +25,13 @@ def correction(notice: Notice, values: Mapping[str, str], rules: Rules) -> dict[
     record = values_of(notice)
     for path, text in values.items():
         _set(record, path, _typed(path, text))
-    # Emptying a product's code or an event's kind removes it.
+    # Emptying an event's kind, or the code of a product, a change or a price, removes it.
     record["products"] = [product for product in record["products"] if product.get("code")]
+    record["changes"] = [change for change in record["changes"] if change.get("code")]
+    if record["settlement"]:
+        record["settlement"]["prices"] = [
+            price for price in record["settlement"].get("prices", ()) if price.get("product")
+        ]
     record["events"] = [event for event in record["events"] if event.get("kind")]
     record["formula"] = {name: term for name, term in (record["formula"] or {}).items() if term} or None
     try:
@@ -63,7 +70,7 @@ def _typed(path: str, text: str) -> str | bool | None:
     text, name = text.strip(), path.rpartition(".")[2]
     if not text:
         return False if name in ("conditional", "cancelled", "per_new_share") else None
-    if name in ("isin", "new_isin"):
+    if name.endswith("isin"):
         return text.upper().replace(" ", "")
     whole, comma, fraction = text.partition(",")
     if comma and whole.isdigit() and fraction.isdigit():
@@ -86,25 +93,37 @@ def _set(record: dict[str, Any], path: str, value: str | bool | None) -> None:
             "products",
             "result",
             "formula",
+            "settlement",
+            "changes",
         ):
             record[name] = value
         case ["formula", name]:
             record["formula"] = (record["formula"] or {}) | {name: value}
         case ["result", name] if name in _RESULT_VALUES:
             record["result"] = (record["result"] or {}) | {name: value}
-        case ["events" | "products" as part, index, name] if index.isdecimal() and int(index) <= len(
-            record[part]
-        ):
+        case ["settlement", name] if name in Settlement.model_fields and name != "prices":
+            record["settlement"] = (record["settlement"] or {}) | {name: value}
+        case ["settlement", "prices", index, name] if name in FinalPrice.model_fields and index.isdecimal():
+            record["settlement"] = record["settlement"] or {}
+            _item(record["settlement"].setdefault("prices", []), int(index), path)[name] = value
+        case ["changes", index, name] if name in TableChange.model_fields and index.isdecimal():
+            _item(record["changes"], int(index), path)[name] = value
+        case ["events" | "products" as part, index, name] if index.isdecimal():
             if part == "products" and name not in ("code", "type", "standard_size"):
                 raise IngestError(f"{path}: a product has a code, a type and a standard_size")
-            if int(index) == len(record[part]):
-                record[part].append({})
-            item = record[part][int(index)]
+            item = _item(record[part], int(index), path)
             item[name] = value
             if name == "kind":
                 _drop_foreign_terms(item)
         case _:
             raise IngestError(f"{path}: no such field; `eurex-ingest show` lists the fields")
+
+
+def _item(items: list[dict[str, Any]], index: int, path: str) -> dict[str, Any]:
+    if index > len(items):
+        raise IngestError(f"{path}: no such field; `eurex-ingest show` lists the fields")
+    items += [{}] * (index == len(items))
+    return items[index]
 
 
 def _drop_foreign_terms(event: dict[str, Any]) -> None:

@@ -10,7 +10,7 @@ from ingest.model.notice import Evidence, Finding, Notice, doubt
 from ingest.rules import Rules
 
 # Checks that a person may overrule. The others fail only for a wrong value, which must be corrected.
-_OVERRULABLE = frozenset({"date", "factor"})
+_OVERRULABLE = frozenset({"date", "factor", "price"})
 
 
 class Change(Frozen):

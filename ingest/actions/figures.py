@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from datetime import date
 
 from ingest.actions import positions
-from ingest.actions.books import Row
+from ingest.actions.books import Row, series_name
 from ingest.actions.case import Case, Earlier, WaitingError
+from ingest.actions.holds import more
+from ingest.actions.settling import Listed
 from ingest.engine.calendar import last_cum_day
 from ingest.engine.factor import listing_currency
 from ingest.engine.plan import Plan, make_plan
@@ -16,13 +18,14 @@ from ingest.model.events import ADMINISTRATIVE
 from ingest.model.notice import Notice
 from ingest.model.series import Series
 from ingest.rules.schema import Conventions
+from ingest.tables import extras
 from ingest.tables.adjusted import AdjustedTable
 from ingest.tables.series import series_from_rows
 
 
-def plan_of(notice: Notice, stored: Market, conventions: Conventions) -> Plan:
+def plan_of(notice: Notice, stored: Market, conventions: Conventions, listed: Sequence[Listed] = ()) -> Plan:
     """Eurex's own close goes before a stored one."""
-    market = Market() if notice.result and notice.result.close else stored
+    market = Market() if (notice.result and notice.result.close) or notice.stage == "tendered" else stored
     try:
         # Each update has already been joined to its own action.
         plan = make_plan(notice.model_copy(update={"update": False}), market, conventions)
@@ -30,6 +33,8 @@ def plan_of(notice: Notice, stored: Market, conventions: Conventions) -> Plan:
         raise WaitingError(f"{error.what} ({last_cum_day(notice, conventions.calendar)})") from error
     except IngestError as error:
         raise WaitingError(f"a remedy: {error}") from error
+    if plan.factor.method == "fair_value":
+        return with_final_prices(plan, listed)
     currency = listing_currency(notice.events, plan.market)
     if (
         market.close
@@ -40,6 +45,12 @@ def plan_of(notice: Notice, stored: Market, conventions: Conventions) -> Plan:
             f"the currency of the close, in the price file's column currency (the event is in {currency})"
         )
     return plan
+
+
+def with_final_prices(plan: Plan, listed: Sequence[Listed]) -> Plan:
+    if plan.factor.method != "fair_value":
+        return plan
+    return make_plan(plan.notice, Market(final_prices=tuple(row.price for row in listed)), plan.conventions)
 
 
 def recent_actions(case: Case, since: date) -> list[Earlier]:
@@ -85,9 +96,21 @@ def adjusted_rows(case: Case, plan: Plan, rows: Sequence[Row], cum_day: date) ->
     return rows, has_lepos or _needs_prices(plan)
 
 
+def unsettled(rows: Sequence[Row]) -> str | None:
+    """What a settlement still lacks to close every position. Eurex prices only series that someone holds."""
+    ending = [row for row in rows if "settlement_cash" in row and row["new_contract_size"] is None]
+    unpriced = [row for row in ending if row["final_settlement_price"] is None]
+    if lacking := [row for row in unpriced if row.get("position") or len(unpriced) == len(ending)]:
+        return f"the final price of {series_name(lacking[0])}{more(len(lacking))}"
+    if lacking := [row for row in ending if row.get("position") and row["settlement_cash"] is None]:
+        return f"the size or last settlement_price of {series_name(lacking[0])}{more(len(lacking))}"
+    return None
+
+
 def _left_alone(row: Row, series: Series) -> Row:
     outcome = unchanged(series, "not adjusted: it expired before the last cum day")
-    return row | {name: value for name, value in outcome._asdict().items() if name in row}
+    cells = outcome._asdict() | dict.fromkeys(extras.COLUMNS)
+    return row | {name: value for name, value in cells.items() if name in row}
 
 
 def _needs_prices(plan: Plan) -> bool:

@@ -4,19 +4,21 @@ from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from decimal import Decimal
 
-from ingest.actions import books, positions, prices, published, versions
+from ingest.actions import books, positions, prices, published, settling, versions
 from ingest.actions.books import Book, Row
 from ingest.actions.case import Case, Verdict, WaitingError
-from ingest.actions.figures import adjusted_rows, plan_of, recent_actions
+from ingest.actions.figures import adjusted_rows, plan_of, recent_actions, unsettled
 from ingest.actions.holds import Check, Hold, hold
 from ingest.actions.prices import Quote
 from ingest.actions.versions import Trail, Version
 from ingest.actions.withdrawals import withdrawal, withdrawal_if_moved
 from ingest.checks.close import LOOK_BACK_DAYS
-from ingest.engine.calendar import last_cum_day
+from ingest.engine.calendar import first_day, last_cum_day
 from ingest.engine.plan import Plan
+from ingest.engine.successors import successors
 from ingest.model.adjustment import Market
 from ingest.model.events import ADMINISTRATIVE, describe
+from ingest.model.notice import Notice
 from ingest.tables.series import as_contract
 
 # Format 1 promised to take the latest series of any age and the later of two files. What it handed over so
@@ -31,11 +33,24 @@ def assess(case: Case) -> Verdict:
         return Verdict(state, version=withdrawal(case, f"the action was {state}"))
     if notice.status != "accepted":
         verdict = Verdict(notice.status, "; ".join(notice.problems))
-    elif not case.handed and all(event.kind in ADMINISTRATIVE - {"delisting"} for event in notice.events):
+    elif not case.handed and _changes_no_figure(notice) and not _has_positions_to_rename(case):
         verdict = Verdict("no_adjustment", "only reference data change")
     else:
         verdict = _assess_inputs(case)
     return verdict if verdict.version else verdict._replace(version=withdrawal_if_moved(case))
+
+
+def _changes_no_figure(notice: Notice) -> bool:
+    return notice.stage == "tendered" or all(e.kind in ADMINISTRATIVE - {"delisting"} for e in notice.events)
+
+
+def _has_positions_to_rename(case: Case) -> bool:
+    """Nobody is asked for series where no figure changes. Format 1 handed no such change over."""
+    cum_day = last_cum_day(case.notice, case.conventions.calendar) or date.min
+    current = [own[-1] for own in books.by_source(case.snapshots) if own[-1].as_of >= cum_day]
+    return bool(successors(case.notice)) and any(
+        s.delivery > 0 and books.rows_of(s, case.read) for s in current
+    )
 
 
 def _assess_inputs(case: Case) -> Verdict:
@@ -50,11 +65,12 @@ def _assess_inputs(case: Case) -> Verdict:
         return _held(case, holds) or Verdict("no_adjustment", cause, version=withdrawal(case, cause, []))
 
     market, used = prices.choose(case.prices.standing, _expected_close(case, rows))
-    missing = ["a result or a confirmation of the conditional event"] * notice.conditional
-    missing += [] if rows else [f"series with an as_of before {notice.effective_date}{_too_late(case)}"]
+    is_unconfirmed = notice.conditional and notice.stage != "tendered"
+    missing = ["a result or a confirmation of the conditional event"] * is_unconfirmed
+    missing += [] if rows else [f"series with an as_of before {first_day(notice)}{_too_late(case)}"]
     matches: list[published.Match] = []
     try:
-        plan = plan_of(notice, market, case.conventions)
+        plan = plan_of(notice, market, case.conventions, case.final_prices)
         matches += published.against_prices(plan, case.prices.standing)
         if not missing:
             adjusted, needs_close = adjusted_rows(case, plan, rows, cum_day)
@@ -78,6 +94,7 @@ def _assess_inputs(case: Case) -> Verdict:
     holds += [
         *published.eurex_differs(matches),
         *(_price_holds(case, plan, used, rows) if needs_close and not is_published else ()),
+        *(_settlement_holds(case, plan) if plan.factor.method == "fair_value" else ()),
         *_position_holds(case, plan, chosen, cum_day),
         *_resend_failed(
             case, [*(book.snapshot.source for book in chosen), *(quote.source for quote in used)]
@@ -86,6 +103,8 @@ def _assess_inputs(case: Case) -> Verdict:
     version = Version(adjusted, _trail(case, plan, used if needs_close else (), chosen, holds))
     if _went_out_under_format_1(case, version):
         holds = [own for own in holds if own.check not in _ALLOWED_BY_FORMAT_1]
+    elif lacking := unsettled(adjusted):
+        return Verdict("waiting", f"waiting for {lacking}")
     if verdict := _held(case, holds):
         if case.today < cum_day and all(own.check in (Check.BEHIND, Check.STALE) for own in verdict.holds):
             return verdict._replace(state="waiting", detail=f"waiting for series of {cum_day}")
@@ -100,7 +119,11 @@ def _too_late(case: Case) -> str:
 
 def _went_out_under_format_1(case: Case, version: Version) -> bool:
     deliveries = [s.delivery for s in version.trail.series] + [q.delivery for q in case.prices.standing]
-    return max(deliveries) < 0 and any(versions.says_the_same(version, old) for old in case.handed)
+    return (
+        max(deliveries) < 0
+        and not case.final_prices
+        and any(versions.says_the_same(version, old) for old in case.handed)
+    )
 
 
 def _held(case: Case, holds: Sequence[Hold]) -> Verdict | None:
@@ -117,6 +140,11 @@ def _price_holds(case: Case, plan: Plan, used: Sequence[Quote], rows: Sequence[R
     since = max((own.notice.effective_date or date.min for own in earlier), default=date.min)
     yield from prices.close_implausible(plan, case.prices, used, map(as_contract, rows), since)
     yield from prices.close_back_adjusted(plan, case.prices, used)
+
+
+def _settlement_holds(case: Case, plan: Plan) -> Iterator[Hold]:
+    yield from settling.prices_disagree(plan, case.final_prices)
+    yield from settling.price_implausible(plan, case.final_prices)
 
 
 def _position_holds(case: Case, plan: Plan, chosen: Sequence[Book], cum_day: date) -> Iterator[Hold]:
@@ -164,11 +192,16 @@ def _trail(
     files = (
         (versions.EUREX,) if result and result.close else tuple(dict.fromkeys(quote.name for quote in used))
     )
+    if plan.final_prices:
+        is_listed = bool(case.notice.settlement and case.notice.settlement.prices)
+        files = (*[versions.EUREX] * is_listed, *sorted({row.name for row in case.final_prices}))
     return Trail(
         effective_date=case.notice.effective_date,
         terms="; ".join(map(describe, case.notice.events)),
         r_factor=plan.factor.r,
-        prices=plan.market.model_copy(update={"r_factor": None}) if files else Market(),
+        prices=plan.market.model_copy(update={"r_factor": None, "final_prices": ()}) if files else Market(),
+        stage=case.notice.stage,
+        final_prices=versions.fingerprint(plan.final_prices.items()) if plan.final_prices else "",
         price_files=files,
         series=tuple(book.snapshot for book in chosen if book.rows),
         has_result=result is not None,

@@ -20,6 +20,8 @@ class Check(StrEnum):
     NOT_BOOKED = "not_booked"
     ALREADY_ADJUSTED = "already_adjusted"
     RESEND_FAILED = "resend_failed"
+    FINAL_PRICES_DISAGREE = "final_prices_disagree"
+    FINAL_PRICE_IMPLAUSIBLE = "final_price_implausible"
     EUREX_DIFFERS = "eurex_differs"
 
 

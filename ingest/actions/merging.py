@@ -6,16 +6,20 @@ from datetime import date
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from ingest.actions.stages import as_of_the_latest, final_prices, timeline
 from ingest.actions.succession import Source, contradictions, flags, reopens_the_date
 from ingest.checks.record import CHECK_PREFIX
 from ingest.engine.printed import spelt
+from ingest.model.deals import Settlement
 from ingest.model.events import family
 from ingest.model.notice import Evidence, Finding, Notice, date_left_open, doubt
 
-_MUST_AGREE = ("isin", "effective_date", "last_cum_day", "whole_share_lots", "formula")
+_MUST_AGREE = ("isin", "effective_date", "last_cum_day", "whole_share_lots", "formula", "changes")
 _MAY_DIFFER = ("source", "language", "company", "issue_date", "page_date")
 _RATIOS = (("shares_before", "shares_after"), ("shares_held", "shares_received"))
 _RESULT_VALUES = ("close", "currency", "other_close", "fx", "r_factor")
+_NAMES = ("kind", "new_name", "bidder", "distributed")
+_SETTLEMENT_VALUES = tuple(name for name in Settlement.model_fields if name != "prices")
 _RESULT_LISTS = ("figures", "equalization", "unadjusted", "unread")
 
 Key = tuple[str, str, tuple[str, ...]]
@@ -32,6 +36,8 @@ class Statement(NamedTuple):
     def meaning(self) -> Any:
         if len(self.values) == 2:
             return Fraction(self.values[1]) / Fraction(self.values[0])
+        if isinstance(self.values[0], tuple):
+            return "; ".join(sorted(change.described for change in self.values[0]))
         return spelt(self.values[0]) if isinstance(self.values[0], dict) else self.values[0]
 
 
@@ -40,9 +46,16 @@ def merge(sources: Sequence[Source]) -> Notice:
     if len(sources) == 1:
         return sources[0].notice
     # Best first: a notice before a result page, the later before the earlier, the sound before the doubtful.
+    stages = timeline(sources)
     sources = sorted(
-        sources,
-        key=lambda s: (not s.is_notice, -(s.day or date.min).toordinal(), len(s.notice.problems), s.sha256),
+        as_of_the_latest(sources),
+        key=lambda s: (
+            not s.is_notice,
+            -(s.rank or 0),
+            -(s.day or date.min).toordinal(),
+            len(s.notice.problems),
+            s.sha256,
+        ),
     )
     statements: dict[Key, list[Statement]] = defaultdict(list)
     for source in sources:
@@ -50,15 +63,18 @@ def merge(sources: Sequence[Source]) -> Notice:
             statements[key].append(statement)
 
     record: dict[str, Any] = {}
-    parts: dict[str, dict[str, dict[str, Any]]] = {"events": {}, "products": {}, "result": {}}
+    parts: dict[str, dict[str, dict[str, Any]]] = {
+        "events": {},
+        "products": {},
+        "result": {},
+        "settlement": {},
+    }
     evidence: dict[str, Evidence] = {}
     findings: list[Finding] = []
     moved: dict[tuple[str, str], str | None] = {}
     for (part, name, fields), stated in statements.items():
         target = parts[part].setdefault(name, {}) if part else record
-        prefix = (
-            "" if not part else "result." if part == "result" else f"{part}.{list(parts[part]).index(name)}."
-        )
+        prefix = f"{part}.{list(parts[part]).index(name)}." if name else f"{part}." * bool(part)
         current = [s for s in stated if not any(other.source.supersedes(s.source) for other in stated)]
         sound = [s for s in current if not s.doubted] or current
         chosen = sound[0]
@@ -72,7 +88,7 @@ def merge(sources: Sequence[Source]) -> Notice:
         rival = next((s for s in sound if s.meaning != chosen.meaning), None)
         if (
             rival
-            and fields[0] not in (*_MAY_DIFFER, "kind", "new_name")
+            and fields[0] not in (*_MAY_DIFFER, *_NAMES)
             and {rival.meaning, chosen.meaning} != {"option", "basket_option"}
         ):
             findings.append(
@@ -87,10 +103,13 @@ def merge(sources: Sequence[Source]) -> Notice:
                 name: tuple(dict.fromkeys(item for result in results for item in getattr(result, name)))
                 for name in _RESULT_LISTS
             },
+            "basket": next((result.basket for result in results if result.basket), ()),
             "product_factors": {
                 code: r for result in reversed(results) for code, r in result.product_factors.items()
             },
         }
+    if any(source.notice.settlement for source in sources):
+        record["settlement"] = {**parts["settlement"].get("", {}), "prices": final_prices(sources, findings)}
     sound_facts = {key for key, stated in statements.items() if not all(s.doubted for s in stated)}
     findings += [*_carried_findings(sources, moved, sound_facts), *contradictions(sources)]
     if reopens_the_date(sources):
@@ -102,7 +121,7 @@ def merge(sources: Sequence[Source]) -> Notice:
         record
         | flags(sources)
         | {"events": list(parts["events"].values()), "products": list(parts["products"].values())}
-        | {"evidence": evidence, "findings": findings}
+        | {"stages": stages, "evidence": evidence, "findings": findings}
     )
 
 
@@ -115,7 +134,11 @@ def _statements(source: Source, sources: Sequence[Source]) -> Iterator[tuple[Key
     ) -> Iterator[tuple[Key, Statement]]:
         for fields in groups:
             values = tuple(getattr(item, field) for field in fields)
-            if None not in values and not (fields == ("per_new_share",) and item.amount is None):
+            if (
+                None not in values
+                and values != ((),)
+                and not (fields == ("per_new_share",) and item.amount is None)
+            ):
                 in_doubt = bool(doubted & {part or "-", *(prefix + field for field in fields)})
                 yield (part, name, fields), Statement(source, prefix, values, in_doubt)
 
@@ -124,14 +147,23 @@ def _statements(source: Source, sources: Sequence[Source]) -> Iterator[tuple[Key
     fields = [field for field in (*_MAY_DIFFER, *_MUST_AGREE) if not (field == "company" and is_named_better)]
     yield from state("", "", "", notice, [(field,) for field in fields])
     families = [family(event.kind) for event in notice.events]
+    # Two documents may list the companies of a spin-off in different orders.
+    order = sorted(
+        range(len(families)), key=lambda index: getattr(notice.events[index], "distributed", None) or ""
+    )
     for index, event in enumerate(notice.events):
         names = list(type(event).model_fields)
         pairs = [pair for pair in _RATIOS if pair[0] in names]
         singles = [(name,) for name in names if not any(name in pair for pair in pairs)]
-        name = families[index] if families.index(families[index]) == index else f"{event.kind} {index}"
+        place = order[: order.index(index)]
+        twins = sum(families[other] == families[index] for other in place)
+        name = f"{families[index]} {twins + 1}" if twins else families[index]
         yield from state("events", name, f"events.{index}.", event, [*singles, *pairs])
     replaced = any(
-        other.notice.status == "accepted" and other.supersedes(source) and not other.notice.update
+        other.notice.status == "accepted"
+        and other.supersedes(source)
+        and not other.notice.update
+        and other.rank == source.rank
         for other in sources
     )
     for index, product in enumerate(notice.products):
@@ -144,6 +176,10 @@ def _statements(source: Source, sources: Sequence[Source]) -> Iterator[tuple[Key
                 product,
                 [("code",), ("type",), ("standard_size",)],
             )
+    if notice.settlement:
+        yield from state(
+            "settlement", "", "settlement.", notice.settlement, [(name,) for name in _SETTLEMENT_VALUES]
+        )
     if notice.result:
         yield from state("result", "", "result.", notice.result, [(field,) for field in _RESULT_VALUES])
 

@@ -11,7 +11,7 @@ from ingest.tables.cells import month_number
 
 _GAP = r"(?:[.,] |[-_./ ])?"
 _YEAR, _DAY, _MONTH = r"(?P<y>(?:19|20)\d\d)", r"(?P<d>\d\d)", r"(?P<m>\d\d)"
-_SHORT_YEAR, _NAMED = r"(?P<y>\d\d)", r"(?P<m>[^\W\d_]{3,9})"
+_SHORT_YEAR, _NAMED = r"(?P<y>\d\d)", r"(?<![^\W\d_])(?P<m>[^\W\d_]{3,9})"
 _TIME = r"(?P<time>[-_ T]?(?:[01]\d|2[0-3])[-_.:h]?[0-5]\d(?:[-_.:]?[0-5]\d)?Z?)?"
 _FULL = (
     (_YEAR, _MONTH, _DAY),
@@ -61,7 +61,8 @@ def read_name(path: str, own_day: date) -> Name:
         # The longest match. Of two readings of it, the day comes first unless the other is the file's own.
         match, day = min(dates, key=lambda d: (-len(d[0][0]), d[1] != own_day))
         found.append((day, re.sub(r"\D", "", match["time"] or "")))
-        path = path[: match.start()].rstrip("-_. ") + "\0" + path[match.end() :].lstrip("-_ ")
+        before, after = path[: match.start()].rstrip("-_. "), path[match.end() :].lstrip("-_ ")
+        path = before + "\0" + "_" * (before[-1:].isalnum() and after[:1].isalnum()) + after
     days = (own_day - _NEAR, own_day + _NEAR)
     months = "|".join(f"{day.year}(?:[-_/]?{day.month:02})?" for day in days)
     folder, _, name = re.sub(rf"(?<![^/])(?:(?:{months}|\0)/)+", "", path).replace("\0", "").rpartition("/")
@@ -75,7 +76,7 @@ def read_name(path: str, own_day: date) -> Name:
 
 def _dates(path: str, own_day: date) -> Iterator[tuple[re.Match[str], date]]:
     for form, is_full in _FORMS:
-        for match in form.finditer(path):
+        for match in filter(None, (form.match(path, start) for start in range(len(path)))):
             with suppress(ValueError):
                 written = match.groupdict().get("y")
                 year = int(written) + 2000 * (len(written) == 2) if written else own_day.year

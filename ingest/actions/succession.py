@@ -4,8 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import PurePath
+from typing import Self
 
 from ingest.actions.grouping import LONG_RUNNING, is_result, main_terms
+from ingest.model.deals import STAGE_RANKS
 from ingest.model.events import ADMINISTRATIVE, family, kind_label
 from ingest.model.notice import Finding, Notice, doubt
 
@@ -14,6 +16,12 @@ from ingest.model.notice import Finding, Notice, doubt
 class Source:
     sha256: str
     notice: Notice
+    # Of the stage that it tells of, if it tells of an offer.
+    rank: int | None
+
+    @classmethod
+    def of(cls, sha256: str, notice: Notice) -> Self:
+        return cls(sha256, notice, STAGE_RANKS[notice.stage] if notice.stage else None)
 
     @property
     def name(self) -> str:
@@ -29,6 +37,8 @@ class Source:
         return not is_result(self.notice) or self.notice.update
 
     def supersedes(self, other: "Source") -> bool:
+        if self.rank is not None and other.rank is not None and self.rank != other.rank:
+            return self.is_notice and self.rank > other.rank
         return bool(self.is_notice and self.day and other.day and self.day > other.day)
 
 
@@ -79,7 +89,7 @@ def _differing_lists(sources: Sequence[Source]) -> Iterator[Finding]:
             yield doubt("disagreement", "events", message)
         for other in complete[1:]:
             odd = sorted({p.code for p in source.notice.products} ^ {p.code for p in other.notice.products})
-            if odd and not source.supersedes(other):
+            if odd and not (source.supersedes(other) or other.supersedes(source)):
                 message = f"only one of {source.name} and {other.name} lists {', '.join(odd)}"
                 yield doubt("disagreement", "products", message, odd)
 
@@ -89,7 +99,7 @@ def _unannounced_moves(sources: Sequence[Source]) -> Iterator[Finding]:
     announced = {source.notice.effective_date for source in sources if source.notice.update}
     for later, earlier in _steps(sources):
         old, new = earlier.notice.effective_date, later.notice.effective_date
-        if old and new and new != old and new not in announced:
+        if old and new and new != old and new not in announced and later.rank is None:
             announced.add(new)
             if main_terms(later.notice) != main_terms(earlier.notice):
                 message = f"has other terms and another ex-date than {earlier.name}"
@@ -128,7 +138,11 @@ def _steps(sources: Sequence[Source]) -> Iterator[tuple[Source, Source]]:
 def _going_on_after_a_cancellation(sources: Sequence[Source]) -> Iterator[Finding]:
     cancellations = [source for source in sources if source.notice.cancelled]
     for other in sources if cancellations else ():
-        goes_on = is_result(other.notice) or all(other.supersedes(own) for own in cancellations)
+        goes_on = (
+            is_result(other.notice)
+            or other.notice.stage == "settled"
+            or all(other.supersedes(own) for own in cancellations)
+        )
         if goes_on and not other.notice.cancelled:
             message = f"{cancellations[0].name} cancels the action, but {other.name} goes on with it"
             yield doubt("disagreement", "cancelled", message)

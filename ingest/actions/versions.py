@@ -11,6 +11,7 @@ from ingest.actions.books import Row, Snapshot
 from ingest.actions.prices import described
 from ingest.model.adjustment import Market
 from ingest.model.base import Frozen, Number
+from ingest.tables import extras
 from ingest.tables.write import as_block, write_csv
 
 EUREX = "Eurex's result"
@@ -22,6 +23,7 @@ _DECISIVE = (
     "new_strike",
     "new_contract_size",
     "new_settlement_price",
+    "final_settlement_price",
 )
 _ABOUT_THE_FILE = ("series_file", "as_of", "note")
 
@@ -36,6 +38,9 @@ class Trail(Frozen):
     price_files: tuple[str, ...] = ()
     series: tuple[Snapshot, ...] = ()
     has_result: bool = False
+    stage: str | None = None
+    # Of the final prices that went into it.
+    final_prices: str = ""
     # The hashes of the action's documents, and the numbers of the decisions on them.
     record: tuple[str, ...] = ()
     released: tuple[str, ...] = ()
@@ -46,7 +51,14 @@ class Trail(Frozen):
 
     @property
     def inputs(self) -> str:
-        return _hash([*self.record, described(self.prices), *(snapshot.sha256 for snapshot in self.series)])
+        return fingerprint(
+            [
+                *self.record,
+                described(self.prices),
+                self.final_prices,
+                *(snapshot.sha256 for snapshot in self.series),
+            ]
+        )
 
 
 class Version(NamedTuple):
@@ -55,20 +67,24 @@ class Version(NamedTuple):
 
     @property
     def digest(self) -> str:
-        """Of all that the rows say. Format 1 stored the same, so its form must stay."""
-        return self.trail.withdrawn or _hash(
-            [
-                (name, row[name])
-                for name in sorted(row)
-                if name not in _ABOUT_THE_FILE and row[name] is not None
-            ]
+        """Of all that the rows say."""
+        return self._digest(_ABOUT_THE_FILE)
+
+    @property
+    def format_1_digest(self) -> str:
+        """As format 1 stored it, so neither its form nor its columns may change."""
+        return self._digest((*_ABOUT_THE_FILE, *extras.COLUMNS))
+
+    def _digest(self, left_out: Sequence[str]) -> str:
+        return self.trail.withdrawn or fingerprint(
+            [(name, row[name]) for name in sorted(row) if name not in left_out and row[name] is not None]
             for row in self._dated_rows()
         )
 
     @property
     def figures(self) -> str:
         """Of the strikes, sizes and prices alone."""
-        return _hash(
+        return fingerprint(
             [cell.normalize() if isinstance(cell := row.get(name), Decimal) else cell for name in _DECISIVE]
             for row in self._dated_rows()
         )
@@ -115,7 +131,7 @@ def _free(name: str, taken: dict[str, Any]) -> str:
     return f"input_{name}" if name in taken else name
 
 
-def _hash(rows: Iterable[object]) -> str:
+def fingerprint(rows: Iterable[object]) -> str:
     return hashlib.sha256("\n".join(sorted(map(repr, rows))).encode()).hexdigest()
 
 
@@ -123,6 +139,8 @@ def says_the_same(new: Version, old: Handed) -> bool:
     """With the same inputs only a strike, a size or a price counts, so an upgrade alone changes nothing."""
     if new.trail.withdrawn or old.trail.withdrawn:
         return bool(new.trail.withdrawn and old.trail.withdrawn)
+    if old.figures is None:
+        return new.format_1_digest == old.digest and not new.trail.final_prices
     return new.digest == old.digest or (new.figures == old.figures and new.trail.inputs == old.inputs)
 
 
@@ -149,7 +167,11 @@ def reason(new: Trail, old: Handed) -> str:
         return "the figures differ from those of a version that names no inputs"
     known = {snapshot.sha256 for snapshot in before.series}
     sources = {snapshot.source for snapshot in new.series}
+    if before.stage and new.stage != before.stage:
+        return f"the offer is now {new.stage}"
     changes = [
+        "the final prices were revised"
+        * bool(before.final_prices and new.final_prices != before.final_prices),
         _change("ex-date", before.effective_date, new.effective_date),
         _change("terms", before.terms, new.terms),
         _change("close", described(before.prices), described(new.prices)),
@@ -169,12 +191,9 @@ def _change(what: str, old: object, new: object) -> str:
 
 def basis(trail: Trail) -> list[str]:
     """What a version rests on, in words."""
+    prices = "final prices" if trail.final_prices else f"close {described(trail.prices)}"
     return [
-        *(
-            [f"close {described(trail.prices)} from {', '.join(trail.price_files)}"]
-            if trail.price_files
-            else []
-        ),
+        *([f"{prices} from {', '.join(trail.price_files)}"] if trail.price_files else []),
         *(f"series of {snapshot.as_of} from {snapshot.name}" for snapshot in trail.series),
         *(f"released although {cause}" for cause in trail.released),
     ]

@@ -3,13 +3,23 @@
 from ingest.actions import books, versions
 from ingest.actions.books import Row
 from ingest.actions.case import Case
-from ingest.actions.versions import Trail, Version
+from ingest.actions.versions import Handed, Trail, Version
+from ingest.model.notice import Notice
+
+
+def is_of_an_earlier_stage(old: Handed, notice: Notice) -> bool:
+    """The move to the tendered shares stands until the settlement replaces it."""
+    return old.trail.stage == "tendered" and notice.stage == "settled"
 
 
 def withdrawal_if_moved(case: Case) -> Version | None:
     """A date that is only in doubt leaves the version out. One that is called off does not."""
     notice = case.notice
-    days = {old.trail.effective_date for old in case.handed if not old.trail.withdrawn} - {None}
+    days = {
+        old.trail.effective_date
+        for old in case.handed
+        if not (old.trail.withdrawn or is_of_an_earlier_stage(old, notice))
+    } - {None}
     if any(finding.code == "late_change" and finding.status != "note" for finding in notice.findings):
         return None
     if days and notice.leaves_date_open:

@@ -3,11 +3,13 @@
 import re
 from collections.abc import Iterator
 from decimal import Decimal
+from itertools import pairwise
 
 from ingest.engine import printed
 from ingest.engine.calendar import is_trading_day
+from ingest.engine.settlement import is_out_of_bounds
 from ingest.engine.verify import compare_factor, verify
-from ingest.model.events import IsinChange, Split, kind_label
+from ingest.model.events import IsinChange, Offer, Split, kind_label
 from ingest.model.identifiers import is_isin
 from ingest.model.notice import Finding, Notice, doubt
 from ingest.rules import Rules
@@ -15,6 +17,8 @@ from ingest.rules import Rules
 CHECK_PREFIX = "check_"
 _MAX_DAYS_AHEAD = 550
 _MAX_DAYS_AFTER_CUM = 10
+_MAX_DAYS_TO_SETTLE = 60
+_IN_TURN = ("last_trading_day", "booking_date", "value_date")
 
 
 def checked(notice: Notice, rules: Rules) -> Notice:
@@ -26,6 +30,7 @@ def checked(notice: Notice, rules: Rules) -> Notice:
         *_identifiers(notice),
         *_dates(notice, rules),
         *_splits(notice),
+        *_settlement(notice),
         printed.formula_conflict(notice),
         printed.lot_conflict(notice, rules.conventions),
         _factor(notice, rules),
@@ -75,7 +80,11 @@ def _dates(notice: Notice, rules: Rules) -> Iterator[Finding]:
         return
     if not 1990 <= ex_date.year < 2200 or not is_trading_day(ex_date, rules.conventions.calendar):
         yield doubt("date", "effective_date", f"the ex-date {ex_date} is not a Eurex trading day")
-    if issued and issued > ex_date and not (notice.result or notice.update or notice.cancelled):
+    if (
+        issued
+        and issued > ex_date
+        and not (notice.result or notice.update or notice.cancelled or notice.stage == "settled")
+    ):
         yield doubt("date", "effective_date", f"the ex-date {ex_date} is before the issue date {issued}")
     if issued and abs((ex_date - issued).days) > _MAX_DAYS_AHEAD:
         yield doubt("date", "effective_date", f"the ex-date {ex_date} is years from the issue date {issued}")
@@ -95,6 +104,23 @@ def _splits(notice: Notice) -> Iterator[Finding]:
                     f"{kind_label(event.kind)}"
                 )
                 yield doubt("ratio", f"events.{index}.shares_after", message)
+
+
+def _settlement(notice: Notice) -> Iterator[Finding]:
+    terms, share = notice.settlement, notice.reference_price
+    if terms is None:
+        return
+    days = [(name, day) for name in _IN_TURN if (day := getattr(terms, name))]
+    for (earlier, first), (later, second) in pairwise(days):
+        if not 0 <= (second - first).days <= _MAX_DAYS_TO_SETTLE:
+            message = f"the {later} {second} is not shortly after the {earlier} {first}"
+            yield doubt("date", f"settlement.{later}", message.replace("_", " "))
+    stock_futures = {product.code for product in notice.products if product.type == "future"}
+    for index, price in enumerate(terms.prices):
+        if share and is_out_of_bounds(price, share, price.product in stock_futures):
+            message = f"{price.name} cannot be worth {price.price} with the share at {share}"
+            yield doubt("price", f"settlement.prices.{index}.price", message)
+            return
 
 
 def _factor(notice: Notice, rules: Rules) -> Finding | None:
@@ -139,7 +165,11 @@ def _gaps(notice: Notice) -> Iterator[Finding]:
                 status="incomplete", code="missing", field=field, message=f"the document gives no {name}"
             )
     for index, event in enumerate(notice.events):
-        if missing := event.missing_terms():
+        # Neither a tendered line nor a settlement at published prices is worked out from the offer's terms.
+        is_idle = isinstance(event, Offer) and (
+            event.stage == "tendered" or (event.stage == "settled" and notice.settlement)
+        )
+        if not is_idle and (missing := event.missing_terms()):
             message = f"the document gives no {', '.join(missing)} for the {kind_label(event.kind)}"
             yield Finding(
                 status="incomplete", code="missing", field=f"events.{index}.{missing[0]}", message=message

@@ -67,6 +67,9 @@ def adjust(
             help="A part of the basket; repeat it, the notice's own share first.",
         ),
     ] = None,
+    final_prices: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Eurex's prices for a settlement, as CSV or XLSX.")
+    ] = None,
     output_format: Annotated[
         Format | None, typer.Option("--format", help="Default: by the name of --out, or else table.")
     ] = None,
@@ -100,7 +103,10 @@ def adjust(
     if (
         out
         and out.exists()
-        and any(Path(given).exists() and out.samefile(given) for given in (*notices, series or ""))
+        and any(
+            Path(given).exists() and out.samefile(given)
+            for given in (*notices, series or "", final_prices or "")
+        )
     ):
         raise UsageError(f"{out}: this is an input; name another file with --out")
     options = {
@@ -114,7 +120,8 @@ def adjust(
         "share_price": share_price and _price("--share-price", share_price),
         "basket": list(map(_basket_part, basket or ())),
     }
-    markets = [as_market(prices | common) for prices in _prices_by_notice(options, len(notices))]
+    *earlier, last = _prices_by_notice(options, len(notices))
+    markets = [as_market(prices | common) for prices in (*earlier, last | {"final_prices": final_prices})]
     reader = make_reader(rules, known, ocr)
     plans = [
         make_plan(_notice(name, reader, store, rules), market, reader.rules.conventions)

@@ -37,6 +37,10 @@ def show_notice(notice: Notice) -> None:
             )
             for p in notice.products
         ),
+        *(("settlement", line) for line in settlement_lines(notice)),
+        *(("change", change.described) for change in notice.changes),
+        *(("stage", stage.described) for stage in notice.stages if len(notice.stages) > 1),
+        ("basket", result and " + ".join(f"{part.quantity:f} {part.name}" for part in result.basket)),
         ("formula", notice.formula and spelt(notice.formula)),
         ("option lots", _LOTS[notice.whole_share_lots]),
         ("close", result and result.close and f"{result.currency or ''} {result.close:f}".strip()),
@@ -45,6 +49,16 @@ def show_notice(notice: Notice) -> None:
         *((_FINDING_LABELS.get(finding.status, "problem"), finding.message) for finding in notice.findings),
     ]
     table([row for row in rows if row[1]], indent="  ")
+
+
+def settlement_lines(notice: Notice) -> list[str]:
+    terms = notice.settlement
+    if terms is None:
+        return []
+    lines = [
+        f"{name}: {cell_text(value)}".replace("_", " ") for name, value in terms if value and name != "prices"
+    ]
+    return lines + [f"{len(terms.prices)} final prices"] * bool(terms.prices)
 
 
 _FINDING_LABELS = {"needs_review": "REVIEW", "incomplete": "missing", "note": "note"}

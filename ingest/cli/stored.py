@@ -36,6 +36,7 @@ _STATUSES = (
     "unreadable",
     "series",
     "prices",
+    "final_prices",
 )
 Id = Annotated[str, typer.Argument(metavar="ID", help="An action's id, or the start of it.")]
 Isin = Annotated[str | None, typer.Option("--isin", metavar="ISIN")]

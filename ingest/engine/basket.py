@@ -7,6 +7,7 @@ from ingest.engine.arithmetic import add, divide, multiply, rounded, subtract, t
 from ingest.engine.plan import Plan
 from ingest.model.adjustment import Basket, BasketDelivery, BasketHolding, BasketPart
 from ingest.model.events import SpinOff
+from ingest.model.series import Series
 
 ONE = Decimal(1)
 
@@ -40,7 +41,22 @@ def basket_after(plan: Plan, contract_size: Decimal | None) -> Basket | None:
     )
 
 
+def deliverable(plan: Plan, series: Series) -> str | None:
+    """What one contract delivers after a spin-off, such as "100 Alpha AG + 25 Beta AG"."""
+    size = series.contract_size or (
+        plan.products[series.product].standard_size if series.version == 0 else None
+    )
+    parts = plan.market.basket or _share_and_entitlement(plan)
+    if not (size and parts) or plan.products[series.product].type == "dividend_future":
+        return None
+    shares = (trimmed(rounded(multiply(size, part.quantity), plan.rounding.size_decimals)) for part in parts)
+    return " + ".join(f"{count:f} {part.name}" for count, part in zip(shares, parts, strict=True))
+
+
 def _share_and_entitlement(plan: Plan) -> tuple[BasketPart, ...]:
+    """As Eurex published it, or else from the ratios."""
+    if plan.notice.result and plan.notice.result.basket:
+        return tuple(BasketPart(name=part.name, quantity=part.quantity) for part in plan.notice.result.basket)
     parts = [BasketPart(name=plan.notice.company or "share", quantity=ONE)]
     for event in plan.notice.events:
         if isinstance(event, SpinOff):
@@ -49,7 +65,9 @@ def _share_and_entitlement(plan: Plan) -> tuple[BasketPart, ...]:
             entitlement = rounded(
                 divide(event.shares_received, event.shares_held), plan.rounding.r_factor_decimals
             )
-            parts.append(BasketPart(name="spun-off share", quantity=trimmed(entitlement)))
+            parts.append(
+                BasketPart(name=event.distributed or "spun-off share", quantity=trimmed(entitlement))
+            )
     return tuple(parts)
 
 

@@ -17,11 +17,25 @@ def is_trading_day(day: date, calendar: Calendar) -> bool:
     )
 
 
+def next_trading_day(day: date, calendar: Calendar) -> date:
+    day += timedelta(days=1)
+    return day if is_trading_day(day, calendar) else next_trading_day(day, calendar)
+
+
+def first_day(notice: Notice) -> date | None:
+    """From this day on, series show the action. A settlement's cash may be booked before it takes effect."""
+    booked = notice.settlement.booking_date if notice.settlement else None
+    return min(notice.effective_date, booked or date.max) if notice.effective_date else notice.page_date
+
+
 def last_cum_day(notice: Notice, calendar: Calendar) -> date | None:
     """The day that the notice names, or else the trading day before the ex-date."""
-    if notice.last_cum_day or not notice.effective_date:
+    first = first_day(notice)
+    if notice.last_cum_day or not (notice.effective_date and first):
         return notice.last_cum_day
-    day = notice.effective_date - timedelta(days=1)
+    if notice.settlement and (last := notice.settlement.last_trading_day) and last < first:
+        return last
+    day = first - timedelta(days=1)
     while not is_trading_day(day, calendar):
         day -= timedelta(days=1)
     return day

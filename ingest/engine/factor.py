@@ -109,7 +109,11 @@ class _Calculation:
 
     def combination(self) -> Fraction:
         """Distributions and changes in the number of shares multiply, and are rounded once."""
-        if any(isinstance(event, RightsIssue | Offer) or _by_basket(event) for event in self.events):
+        # One `other_close` cannot price the shares of several companies.
+        several = sum(isinstance(event, SpinOff) for event in self.events) > 1
+        if several or any(
+            isinstance(event, RightsIssue | Offer) or _by_basket(event) for event in self.events
+        ):
             kinds = " and ".join(kind_label(event.kind) for event in self.events)
             raise MissingInputError(f"no known rule combines {kinds}, so Eurex's R-factor", "--r-factor")
         shares = Fraction(1)

@@ -5,8 +5,10 @@ from datetime import date
 from decimal import Decimal
 
 from ingest.engine import printed
-from ingest.engine.calendar import last_cum_day
+from ingest.engine.calendar import first_day, last_cum_day
 from ingest.engine.factor import Factor, lepo_price, listing_currency, r_factor
+from ingest.engine.settlement import PriceList, price_list
+from ingest.engine.successors import Successor, successors
 from ingest.model.adjustment import Market
 from ingest.model.errors import IngestError, UsageError
 from ingest.model.events import SpinOff
@@ -29,15 +31,17 @@ class Plan:
     whole_share_lots: bool | None
     strike_decimals: int
     lepo_price: Decimal | None
+    final_prices: PriceList
+    successors: dict[str, Successor]
     warnings: tuple[str, ...]
 
 
 def make_plan(notice: Notice, given: Market, conventions: Conventions) -> Plan:
     _refuse_unfit(notice, conventions)
     market = with_published(given, notice)
-    day = notice.effective_date or notice.page_date
+    day = first_day(notice)
     rounding = conventions.rounding_on(day)
-    factor = r_factor(notice.events, market, rounding.r_factor_decimals)
+    factor = _without_a_factor(notice, given) or r_factor(notice.events, market, rounding.r_factor_decimals)
     _refuse_misordered_basket(notice, market)
     in_pence = listing_currency(notice.events, market) == "GBX"
     return Plan(
@@ -54,8 +58,28 @@ def make_plan(notice: Notice, given: Market, conventions: Conventions) -> Plan:
         whole_share_lots=printed.whole_share_lots(notice, conventions),
         strike_decimals=rounding.pence_strike_decimals if in_pence else rounding.strike_decimals,
         lepo_price=lepo_price(notice.events, market, factor.r) if factor.r else None,
+        final_prices=price_list(
+            (*(notice.settlement.prices if notice.settlement else ()), *given.final_prices)
+        ),
+        successors=successors(notice),
         warnings=(*_warnings(notice, market, factor, conventions), *_against_terms(notice, given, rounding)),
     )
+
+
+def _without_a_factor(notice: Notice, given: Market) -> Factor | None:
+    """Where the stage or the result decides, whatever the terms would give."""
+    result = notice.result
+    if given.r_factor:
+        return None
+    if notice.stage == "tendered":
+        return Factor("none", working=("The contracts move to the tendered shares, and no figure changes.",))
+    if notice.stage == "settled" and notice.settlement and not (result and result.r_factor):
+        return Factor("fair_value", working=("A settlement has no R-factor.",), inferred=True)
+    if result and result.basket and any(isinstance(event, SpinOff) for event in notice.events):
+        return Factor(
+            "basket", working=("Eurex has published the basket, so no R-factor is applied.",), inferred=True
+        )
+    return None
 
 
 def with_published(given: Market, notice: Notice) -> Market:
@@ -74,6 +98,10 @@ def _refuse_unfit(notice: Notice, conventions: Conventions) -> None:
     if notice.status not in ("accepted", "incomplete"):
         remedy = "; correct the record first" if notice.is_notice else ""
         raise IngestError(f"{name}: {notice.status.replace('_', ' ')}: {'; '.join(notice.problems)}{remedy}")
+    if notice.stage == "lapsed":
+        raise IngestError(
+            f"{name}: the offer has lapsed and the action is cancelled, so there is nothing to adjust"
+        )
     if notice.cancelled:
         raise IngestError(f"{name}: the action was cancelled, so there is nothing to adjust")
     if not notice.events:
@@ -113,7 +141,15 @@ def _warnings(notice: Notice, market: Market, factor: Factor, conventions: Conve
     warnings = [
         finding.message for finding in notice.findings if finding.code in ("pages_missing", "check_figures")
     ]
-    if notice.conditional:
+    published = {price.series: price for price in (notice.settlement.prices if notice.settlement else ())}
+    warnings += [
+        f"the given price of {price.name} is {price.price}, and the notice's {published[price.series].price}"
+        for price in market.final_prices
+        if published.get(price.series, price) != price
+    ]
+    if market.final_prices and factor.method != "fair_value":
+        raise UsageError("final prices are given, but this action settles no contract")
+    if notice.conditional and notice.stage != "tendered":
         warnings.append("the event is conditional: these figures hold only if it goes ahead")
     assumed = listing_currency(notice.events, market)
     if market.close and not market.currency and assumed not in (None, *conventions.listing.plain_currencies):
@@ -128,7 +164,7 @@ def _warnings(notice: Notice, market: Market, factor: Factor, conventions: Conve
         and any(isinstance(e, SpinOff) and not e.method for e in notice.events)
     ):
         warnings.append("the notice names no method for the spin-off: it is computed by factor")
-    published = notice.result.r_factor if notice.result else None
-    if published and factor.r and factor.r != published:
-        warnings.append(f"the factor {factor.r:f} differs from the published {published:f}")
+    printed_r = notice.result.r_factor if notice.result else None
+    if printed_r and factor.r and factor.r != printed_r:
+        warnings.append(f"the factor {factor.r:f} differs from the published {printed_r:f}")
     return warnings

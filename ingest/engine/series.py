@@ -1,16 +1,20 @@
 """Applies an action, or a chain of them, to series."""
 
 from collections.abc import Iterable, Sequence, Set
+from datetime import date
 from decimal import Decimal
 from itertools import combinations
 
-from ingest.engine import contracts
+from ingest.engine import contracts, settlement
 from ingest.engine.arithmetic import add, multiply, trimmed
+from ingest.engine.calendar import next_trading_day
 from ingest.engine.plan import Plan
+from ingest.engine.settlement import Closing
 from ingest.model.errors import IngestError
 from ingest.model.series import OPTION_TYPES, Outcome, Series
 
 NOT_LISTED = "not named in the notice"
+ENDS = "not adjusted: Eurex ends the contract"
 NO_OPEN_INTEREST = "not adjusted: the product has no open interest"
 
 
@@ -44,7 +48,7 @@ def adjust_series(series: Series, plan: Plan, idle: Set[str] = frozenset()) -> O
     product = series.product
     if product not in plan.products:
         return unchanged(series, NOT_LISTED)
-    if series.as_of and plan.day and series.as_of >= plan.day:
+    if series.as_of and has_seen(series, plan):
         return unchanged(
             series, f"not adjusted: as of {series.as_of} it already reflects the action of {plan.day}"
         )
@@ -73,6 +77,41 @@ def adjust_series(series: Series, plan: Plan, idle: Set[str] = frozenset()) -> O
     return _future(series, plan, kind, r, size, notes)
 
 
+def has_seen(series: Series, plan: Plan) -> bool:
+    return bool(series.as_of and plan.day and series.as_of >= plan.day)
+
+
+def closing(series: Series, expiry: date | None, plan: Plan) -> tuple[Closing, str]:
+    """What a settlement pays for a position, and a note on it."""
+    price = settlement.final_price(plan.final_prices, series, expiry)
+    if price is None:
+        return Closing(), f"{ENDS}; waiting for its final price" + ", which needs an expiry" * (
+            expiry is None
+        )
+    terms = plan.notice.settlement
+    value_date = terms.value_date if terms else None
+    if terms and terms.booking_date and not value_date:
+        value_date = next_trading_day(terms.booking_date, plan.conventions.calendar)
+    notes = ["closed at Eurex's final price (the cash rule is inferred)"]
+    if not (terms and terms.value_date):
+        notes.append(
+            "value date: the day after the booking" if value_date else "the notice gives no value date"
+        )
+    size = series.contract_size or (
+        plan.products[series.product].standard_size if series.version == 0 else None
+    )
+    cash = None
+    if series.position is None or size is None:
+        notes.append("the cash needs position and contract_size")
+    elif series.call_put:
+        cash = settlement.option_cash(series.position, size, price)
+    elif series.settlement_price is None:
+        notes.append("the cash needs the last settlement_price")
+    else:
+        cash = settlement.future_cash(series.position, size, price, series.settlement_price)
+    return Closing(price, cash, value_date), "; ".join(notes)
+
+
 def unchanged(series: Series, note: str, adjusted: bool = False) -> Outcome:
     return Outcome(
         adjusted, series.strike, series.version, series.contract_size, series.settlement_price, None, note
@@ -81,8 +120,7 @@ def unchanged(series: Series, note: str, adjusted: bool = False) -> Outcome:
 
 def _without_factor(series: Series, plan: Plan) -> Outcome:
     if plan.factor.method == "fair_value":
-        note = "not adjusted: Eurex ends the contract and sets the settlement value itself (inferred)"
-        return Outcome(False, None, None, None, None, None, note)
+        return Outcome(False, None, None, None, None, None, ENDS)
     if plan.factor.method == "basket":
         return unchanged(series, "strike and size stay, the underlying becomes a basket (inferred)", True)
     return unchanged(series, f"not adjusted. {plan.factor.working[-1]}")
@@ -214,19 +252,18 @@ def adjust_chain(series: Series, plans: Sequence[Plan], idle: Set[str] = frozens
             notes.append(f"{plan.day}: {step.note or 'adjusted'}")
         if step.adjusted:
             total = step if total is None else _with_earlier_payments(step, total)
-            series = carried_forward(series, step)
-        elif (
-            plan.factor.method == "fair_value"
-            and series.product in plan.products
-            and step.new_contract_size is None
-        ):
+        elif step.note == ENDS:
             total = step
             break
+        series = after(series, step, plan)
     return (total or unchanged(series, ""))._replace(note=" | ".join(notes) or NOT_LISTED)
 
 
-def carried_forward(series: Series, outcome: Outcome) -> Series:
+def after(series: Series, outcome: Outcome, plan: Plan) -> Series:
+    """The series as the next action finds it."""
+    successor = None if has_seen(series, plan) else plan.successors.get(series.product)
     return series._replace(
+        product=(successor and successor.new_product) or series.product,
         strike=outcome.new_strike,
         version=outcome.new_version,
         contract_size=outcome.new_contract_size,

@@ -42,7 +42,12 @@ def _reference_data(plan: Plan) -> Iterator[Consequence]:
                 kind="new_isin", text=f"The underlying's ISIN becomes {event.new_isin or '(not given)'}."
             )
         elif isinstance(event, Offer) and plan.factor.r:
-            yield Consequence(kind="new_underlying", text="The bidder's share becomes the underlying.")
+            yield Consequence(
+                kind="new_underlying", text=f"{event.bidder or 'The bidder'}'s share becomes the underlying."
+            )
+    for code, successor in plan.successors.items():
+        if successor.new_product != code:
+            yield Consequence(kind="new_code", text=f"{code} becomes {successor.new_product}.", product=code)
 
 
 def _contracts(plan: Plan, idle: Set[str]) -> Iterator[Consequence]:

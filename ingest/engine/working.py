@@ -6,7 +6,7 @@ from decimal import Decimal
 from ingest.engine.arithmetic import divide, multiply, rounded, shown
 from ingest.engine.contracts import LEPO_PRICE_DECIMALS
 from ingest.engine.plan import Plan
-from ingest.engine.series import adjust_series, carried_forward, series_type
+from ingest.engine.series import adjust_series, after, series_type
 from ingest.model.series import Outcome, Series
 
 
@@ -24,7 +24,7 @@ def _series_working(series: Series, plans: Sequence[Plan], idle: Set[str]) -> It
         r = plan.product_factors.get(series.product) or plan.factor.r
         if outcome.adjusted and r and series_type(series, plan) != "basket_option":
             yield from _steps(series, outcome, plan, r)
-            series = carried_forward(series, outcome)
+        series = after(series, outcome, plan)
 
 
 def _steps(old: Series, new: Outcome, plan: Plan, r: Decimal) -> Iterator[str]:

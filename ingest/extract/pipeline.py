@@ -16,6 +16,7 @@ from ingest.read.document import ENTRY_BREAK, Document
 from ingest.rules import Rules
 
 _MAX_FEED_ENTRIES = 100
+_OF_A_HEADER = ("company", "isin", "issue_date", "effective_date", "products")
 
 
 def extract(document: Document, rules: Rules, known: Known) -> tuple[Notice, str]:
@@ -23,12 +24,27 @@ def extract(document: Document, rules: Rules, known: Known) -> tuple[Notice, str
     places = second_look(document, lexicon(rules), known)
     proof = rewritten(document, places)
     notice = _record(proof, rules, known)
+    if document.exactly and _doubts_on_the_header(notice):
+        exact = rewritten(document.exactly(), [])
+        second = _record(exact, rules, known)
+        if second.is_notice and _doubts_on_the_header(second) < _doubts_on_the_header(notice):
+            proof, notice = exact, second
     if any(finding.code == "total" for finding in notice.findings):
         # The parts do not add up. If exactly one other reading makes them, the notice has proved it.
         retries = [(other, _record(other, rules, known)) for other in other_proofs(document, places)]
         sound = [pair for pair in retries if pair[1].status != "needs_review"]
         proof, notice = sound[0] if len(sound) == 1 else (proof, notice)
     return notice, proof.document.text
+
+
+def _doubts_on_the_header(notice: Notice) -> int:
+    """A label and its value can come apart where a header's cells are wrapped or centred."""
+    return sum(
+        bool(finding.evidence and finding.evidence.page == 1)
+        or (finding.field or "").startswith(_OF_A_HEADER)
+        for finding in notice.findings
+        if finding.status == "needs_review"
+    )
 
 
 def _read(document: Document, text: str, words: Lexicon, is_noisy: bool) -> Draft:

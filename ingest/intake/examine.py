@@ -10,7 +10,7 @@ from ingest.model.notice import unreadable
 from ingest.read.formats import is_image, is_pdf
 from ingest.reader import Reader
 from ingest.store.arrivals import Examined
-from ingest.tables import prices, series
+from ingest.tables import final_prices, prices, series
 from ingest.tables.sheet import find_sheet
 
 # A table further down is part of a notice.
@@ -69,11 +69,16 @@ def internal_error(job: Job, error: Exception) -> Examined:
 
 def _as_table(job: Job) -> Examined | None:
     sheet = find_sheet(
-        PurePath(job.source).name, job.data, lambda row: prices.is_header(row) or series.is_header(row)
+        PurePath(job.source).name,
+        job.data,
+        lambda row: any(kind.is_header(row) for kind in (prices, final_prices, series)),
     )
     if sheet is None or sheet.header_row > _MAX_TITLE_ROWS:
         return None
     kind = "csv" if sheet.delimiter else "xlsx"
+    if final_prices.is_header(sheet.header):
+        listed = final_prices.read_final_prices(sheet)
+        return Examined(job.sha256, job.source, "final_prices", "final_prices", kind, final_prices=listed)
     if not series.is_header(sheet.header):
         return Examined(job.sha256, job.source, "prices", "prices", kind, closes=prices.read_prices(sheet))
     held = {(row.product, row.as_of) for chunk in series.SeriesTable(sheet).chunks() for row in chunk.series}

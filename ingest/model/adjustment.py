@@ -7,6 +7,7 @@ from typing import Any, Literal
 from pydantic import ConfigDict
 
 from ingest.model.base import Currency, Frozen, Number, Positive
+from ingest.model.deals import FinalPrice
 
 Method = Literal["r_factor", "basket", "fair_value", "none"]
 
@@ -29,6 +30,7 @@ class Market(Frozen):
     r_factor: Positive | None = None
     share_price: Positive | None = None
     basket: tuple[BasketPart, ...] = ()
+    final_prices: tuple[FinalPrice, ...] = ()
 
 
 class BasketHolding(Frozen):

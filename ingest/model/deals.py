@@ -22,6 +22,15 @@ class Stage(Frozen):
     currency: Currency | None = None
     document: str | None = None
 
+    @property
+    def described(self) -> str:
+        price = self.cash and f"at {self.currency or ''} {self.cash:f}".replace("  ", " ")
+        days = (
+            self.effective_date and f"effective {self.effective_date}",
+            self.told_on and f"told on {self.told_on}",
+        )
+        return ", ".join(str(part) for part in (self.stage, price, *days) if part)
+
 
 class FinalPrice(Frozen):
     """The price at which a series is closed. A future has neither side nor strike."""
@@ -65,3 +74,18 @@ class Change(Frozen):
     new_product_isin: str | None = None
     name: str | None = None
     new_name: str | None = None
+
+    @property
+    def differences(self) -> list[tuple[str, str | None, str]]:
+        """What changes, from what and to what."""
+        values = dict(self)
+        return [
+            (name.replace("_isin", " ISIN"), values[name], new)
+            for name in ("code", "underlying_isin", "product_isin", "name")
+            if (new := values[f"new_{name}"]) not in (None, values[name])
+        ]
+
+    @property
+    def described(self) -> str:
+        changed = [f"{what} {old or '?'} -> {new}" for what, old, new in self.differences]
+        return f"{self.code}: {', '.join(changed) or 'unchanged'}"

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import date
+from decimal import Decimal
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, StringConstraints
@@ -91,6 +92,12 @@ class Notice(Frozen):
     @property
     def stage(self) -> StageName | None:
         return next((event.stage for event in self.events if isinstance(event, Offer)), None)
+
+    @property
+    def reference_price(self) -> Decimal | None:
+        """The share's price on which a settlement rests."""
+        offered = (event.cash for event in self.events if isinstance(event, Offer) and event.cash_only)
+        return (self.settlement and self.settlement.reference_price) or next(offered, None)
 
     @property
     def leaves_date_open(self) -> bool:

@@ -1,7 +1,7 @@
 """A file's text, with the place of each piece on its page."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
@@ -56,6 +56,8 @@ class Document:
     pieces: list[Piece] = field(default_factory=list)
     ocr_pages: frozenset[int] = frozenset()
     proofs: Proofs | None = None
+    # Reads a PDF again with its first page's tables cell by cell, which takes far longer.
+    exactly: "Callable[[], Document] | None" = None
 
     def locate(self, start: int, end: int) -> tuple[int, Box] | None:
         """The page on which a stretch of text begins, and the box around it there."""

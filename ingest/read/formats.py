@@ -57,7 +57,7 @@ def read(data: bytes, rules: Rules, backend: Backend = "auto") -> Document:
     elif is_pdf(data):
         from ingest.read.pdf import read_pdf
 
-        document = read_pdf(data, words["en"] | words["de"], ocr)
+        document = read_pdf(data, words["en"] | words["de"], rules.notation.old_column_pattern, ocr)
     else:
         document = read_markup(data)
     limits.check_text(len(document.text))

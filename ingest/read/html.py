@@ -5,6 +5,7 @@ from html.parser import HTMLParser
 
 from ingest.model.errors import UnreadableError
 from ingest.read import limits
+from ingest.read.layout import EMPTY_CELL, IDENTIFIER
 
 BLOCKS = frozenset(
     [
@@ -65,7 +66,16 @@ def html_text(text: str) -> str:
         raise UnreadableError("corrupt", f"the HTML is damaged ({error}); save the page again") from error
     if "<" not in parser.rawdata:  # closing on an unfinished tag takes quadratic time
         parser.close()
-    return "".join(parser.main if "".join(parser.main).strip() else parser.parts)
+    shown = "".join(parser.main if "".join(parser.main).strip() else parser.parts)
+    return "\n".join(map(with_empty_cells, shown.split("\n")))
+
+
+def with_empty_cells(line: str) -> str:
+    """Elsewhere an empty cell is only space, but in a row of ISINs it keeps the others in their columns."""
+    if "\t" not in line or len(IDENTIFIER.findall(line)) < 2:
+        return line
+    before, *cells = line.split("\t")
+    return "\t".join([before, *(cell if cell.strip() else EMPTY_CELL for cell in cells)])
 
 
 class _VisibleText(HTMLParser):

@@ -1,5 +1,6 @@
 """Puts positioned fragments of text into reading order."""
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -7,6 +8,10 @@ from ingest.model.notice import Box
 from ingest.read.characters import tidy
 from ingest.read.document import Document, Piece, Proofs
 
+# An ISIN, or anything else of its shape.
+IDENTIFIER = re.compile(r"[A-Z]{2}[A-Z0-9]{9}[0-9]")
+# What stands for an empty cell, so that the cells after it keep their columns.
+EMPTY_CELL = "-"
 # In line heights.
 _SPACE_GAP, _CELL_GAP, _PARAGRAPH_PITCH = 0.12, 1.3, 1.9
 
@@ -20,6 +25,11 @@ class Fragment(NamedTuple):
     bottom: float
     text: str
     box: Box
+    # A table's cell, which is parted from its neighbour however near.
+    is_cell: bool = False
+
+
+Rows = list[list[Fragment]]
 
 
 def into_rows(fragments: Iterable[Fragment]) -> list[list[Fragment]]:
@@ -48,7 +58,13 @@ def assemble(pages: Sequence[list[list[Fragment]]], ocr_pages: frozenset[int], p
             for fragment in row:
                 if before:
                     gap = (fragment.left - before.right) / (fragment.bottom - fragment.top or 1)
-                    joint = "\t" if gap > _CELL_GAP else " " if gap > _SPACE_GAP or page in ocr_pages else ""
+                    joint = (
+                        "\t"
+                        if gap > _CELL_GAP or fragment.is_cell
+                        else " "
+                        if gap > _SPACE_GAP or page in ocr_pages
+                        else ""
+                    )
                 elif above and fragment.bottom - above.bottom < _PARAGRAPH_PITCH * (above.bottom - above.top):
                     joint = "\n"
                 else:

@@ -1,8 +1,10 @@
 """PDF files, page by page: the text layer where it can be trusted, OCR where not."""
 
+import re
 import threading
 from collections.abc import Iterator, Set
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import pypdfium2
@@ -12,7 +14,7 @@ from ingest.model.errors import UnreadableError
 from ingest.model.notice import Box
 from ingest.read import limits
 from ingest.read.document import Document
-from ingest.read.layout import assemble
+from ingest.read.layout import IDENTIFIER, Rows, assemble
 from ingest.read.textlayer import trusted_rows
 
 if TYPE_CHECKING:
@@ -23,6 +25,9 @@ if TYPE_CHECKING:
 # The width of an A4 page at about 200 dpi.
 _OCR_WIDTH = 1700
 _MAX_RENDERED_SIDE = 8000
+# A row of more pieces than this was read letter by letter.
+_MAX_CELLS = 20
+_PROSE = re.compile(r"[a-z][.,](?: |$)|(?: [a-z]+){6}")
 # PDFium is not thread-safe.
 _LOCK = threading.RLock()
 
@@ -47,7 +52,8 @@ def open_pdf(data: bytes) -> Iterator[pypdfium2.PdfDocument]:
             ) from error
 
 
-def read_pdf(data: bytes, common_words: Set[str], ocr: "PageReader") -> Document:
+def read_pdf(data: bytes, common_words: Set[str], old_column: re.Pattern[str], ocr: "PageReader") -> Document:
+    """`old_column` finds the heading of an old value, as in a table that must be read cell by cell."""
     pages, scanned = [], set()
     with open_pdf(data) as pdf:
         for index in range(len(pdf)):
@@ -64,8 +70,31 @@ def read_pdf(data: bytes, common_words: Set[str], ocr: "PageReader") -> Document
             if rows is None:
                 scanned.add(index + 1)
                 rows = ocr.read(index + 1, _render_for_ocr(pdf[index]))
+            elif _may_have_a_table(rows, old_column):
+                rows = _by_cells(data, index, rows)
             pages.append(rows)
-    return assemble(pages, frozenset(scanned), ocr)
+    document = assemble(pages, frozenset(scanned), ocr)
+    if scanned or not pages:
+        return document
+    return replace(
+        document, exactly=lambda: assemble([_by_cells(data, 0, pages[0]), *pages[1:]], frozenset(), ocr)
+    )
+
+
+def _may_have_a_table(rows: Rows, old_column: re.Pattern[str]) -> bool:
+    """Its heading may stand on the page before, so rows of several ISINs are sign enough."""
+    lines = [" ".join(fragment.text for fragment in row) for row in rows if len(row) < _MAX_CELLS]
+    lines += ("".join(fragment.text for fragment in row) for row in rows if len(row) >= _MAX_CELLS)
+    return any(
+        len(IDENTIFIER.findall(line)) > 1 or (old_column.search(line) and not _PROSE.search(line))
+        for line in lines
+    )
+
+
+def _by_cells(data: bytes, index: int, rows: Rows) -> Rows:
+    from ingest.read.cells import with_cells
+
+    return with_cells(data, index, rows)
 
 
 def _render_for_ocr(page: pypdfium2.PdfPage) -> "Image":

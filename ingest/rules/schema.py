@@ -119,6 +119,10 @@ class Notation(_Strict):
     references: tuple[Pattern, ...]
 
     @cached_property
+    def old_column_pattern(self) -> re.Pattern[str]:
+        return re.compile(rf"(?i)\b(?:{'|'.join(map(re.escape, self.old_column))})\b")
+
+    @cached_property
     def name_fillers(self) -> frozenset[str]:
         """What tells no two companies apart."""
         return frozenset(map(bare, self.legal_forms + self.generic_names))

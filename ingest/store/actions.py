@@ -147,7 +147,7 @@ def _record(store: Store, own: Group, at_hand: Mapping[str, Notice]) -> tuple[No
     decided = {member.sha256: decisions_on(store, [member.sha256]) for member in own.members}
     standing = [sha256 for sha256, decisions in decided.items() if not is_rejected(decisions)]
     sources = [
-        Source(
+        Source.of(
             sha256, corrected(at_hand.get(sha256) or reading_of(store, sha256), decided[sha256], store.rules)
         )
         for sha256 in standing or decided

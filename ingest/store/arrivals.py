@@ -5,6 +5,7 @@ from datetime import date
 from pathlib import PurePath
 from typing import Literal, NamedTuple, Self
 
+from ingest.model.deals import FinalPrice
 from ingest.tables.prices import Close
 
 Way = Literal["inbox", "backfill", "upload"]
@@ -17,7 +18,7 @@ class Examined:
 
     sha256: str
     source: str
-    kind: Literal["notice", "series", "prices", "failed"]
+    kind: Literal["notice", "series", "prices", "final_prices", "failed"]
     status: str
     format: str = "unknown"
     pages: int = 0
@@ -26,6 +27,7 @@ class Examined:
     record: str | None = None
     snapshots: list[tuple[str, date | None]] = field(default_factory=list)
     closes: list[Close] = field(default_factory=list)
+    final_prices: list[FinalPrice] = field(default_factory=list)
 
 
 class Arrival(NamedTuple):

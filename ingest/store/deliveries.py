@@ -1,6 +1,7 @@
 """Keeps each arrival of a series or price file: the same bytes mean something else under another name."""
 
 from datetime import date, timedelta
+from typing import NamedTuple
 
 from ingest.actions.names import is_copy, read_name
 from ingest.checks.close import LOOK_BACK_DAYS
@@ -8,7 +9,14 @@ from ingest.store.arrivals import UPLOADS, Arrival, Examined
 from ingest.store.folder import Store, now
 from ingest.store.inputs import isins_of
 
-TABLES = ("series", "prices")
+TABLES = ("series", "prices", "final_prices")
+
+
+class _Delivery(NamedTuple):
+    id: int
+    source: str
+    # The day of its rows that state none.
+    undated: date
 
 
 def is_backfilled(store: Store, arrival: Arrival) -> bool:
@@ -28,11 +36,7 @@ def enter(store: Store, item: Examined, arrivals: list[Arrival]) -> set[str]:
         elif arrival.by == "inbox":
             store.db.execute("DELETE FROM failures WHERE path = ?", (arrival.path,))
         if item.kind in TABLES and (delivered := _deliver(store, item, arrival)):
-            due |= (
-                _enter_series(store, item, *delivered)
-                if item.kind == "series"
-                else _enter_closes(store, item, *delivered[:2])
-            )
+            due |= _ENTER[item.kind](store, item, delivered)
     return due
 
 
@@ -43,8 +47,8 @@ def note_kept(store: Store, paths: list[str], kept_at: str) -> None:
         store.db.executemany(query, [(kept_at, path) for path in paths])
 
 
-def _deliver(store: Store, item: Examined, arrival: Arrival) -> tuple[int, str, date] | None:
-    """The new delivery, its source and the day of its undated rows. None if the file says nothing new."""
+def _deliver(store: Store, item: Examined, arrival: Arrival) -> _Delivery | None:
+    """None if the file says nothing new."""
     db, received_at = store.db, now()
     today = date.fromisoformat(received_at[:10])
     stated = {day for _, day in item.snapshots if day}
@@ -64,7 +68,7 @@ def _deliver(store: Store, item: Examined, arrival: Arrival) -> tuple[int, str, 
         "SELECT sha256, undated, stamp FROM deliveries WHERE source = ? ORDER BY id DESC", (source,)
     ).fetchone()
     same_bytes = db.execute("SELECT path FROM deliveries WHERE sha256 = ?", (item.sha256,)).fetchall()
-    if last and last["sha256"] == item.sha256 and (item.kind == "prices" or last["undated"] == str(undated)):
+    if last and last["sha256"] == item.sha256 and (item.kind != "series" or last["undated"] == str(undated)):
         return None
     if not last and any(arrival.root == UPLOADS or is_copy(arrival.path, row[0]) for row in same_bytes):
         return None
@@ -73,7 +77,7 @@ def _deliver(store: Store, item: Examined, arrival: Arrival) -> tuple[int, str, 
         "INSERT INTO deliveries VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
         (number, item.sha256, arrival.path, source, arrival.name, str(undated), name.stamp, received_at),
     )
-    return number, source, undated
+    return _Delivery(number, source, undated)
 
 
 def _only_source_named(store: Store, name: str) -> str | None:
@@ -92,8 +96,8 @@ def _adopt(store: Store, source: str, typed: str) -> None:
     )
 
 
-def _enter_series(store: Store, item: Examined, delivery: int, source: str, undated: date) -> set[str]:
-    db = store.db
+def _enter_series(store: Store, item: Examined, delivered: _Delivery) -> set[str]:
+    db, (delivery, source, undated) = store.db, delivered
     days = {str(day or undated) for _, day in item.snapshots} or {str(undated)}
     db.executemany("INSERT INTO delivered_days VALUES (?, ?)", [(delivery, day) for day in days])
     products = {code for code, _ in item.snapshots}
@@ -108,7 +112,8 @@ def _enter_series(store: Store, item: Examined, delivery: int, source: str, unda
     return {row[0] for row in db.execute(query, ("" if is_new else min(days), source))}
 
 
-def _enter_closes(store: Store, item: Examined, delivery: int, source: str) -> set[str]:
+def _enter_closes(store: Store, item: Examined, delivered: _Delivery) -> set[str]:
+    delivery, source, _ = delivered
     store.db.executemany(
         "INSERT INTO closes VALUES (NULL, ?, ?, ?, ?, ?)",
         [(c.isin, str(c.day), c.market.model_dump_json(), item.sha256, delivery) for c in item.closes],
@@ -129,6 +134,20 @@ def _enter_closes(store: Store, item: Examined, delivery: int, source: str) -> s
         for same in isins_of(store, isin)
         for row in store.db.execute(query, (same, str(first), str(last + timedelta(days=LOOK_BACK_DAYS))))
     }
+
+
+def _enter_final_prices(store: Store, item: Examined, delivered: _Delivery) -> set[str]:
+    rows = [(price.product, delivered.id, price.model_dump_json()) for price in item.final_prices]
+    store.db.executemany("INSERT INTO final_prices VALUES (?, ?, ?)", rows)
+    query = "SELECT action FROM action_products WHERE product = ?"
+    return {
+        row[0]
+        for code in {price.product for price in item.final_prices}
+        for row in store.db.execute(query, (code,))
+    }
+
+
+_ENTER = {"series": _enter_series, "prices": _enter_closes, "final_prices": _enter_final_prices}
 
 
 def exclude(store: Store, source: str, subjects: list[str], day: str) -> None:

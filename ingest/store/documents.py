@@ -51,7 +51,7 @@ def _enter(store: Store, item: Examined, is_backfilled: bool) -> bool:
         (item.sha256,),
     ).fetchone()
     if known and (
-        tuple(known) == (item.kind, item.message, item.record) or known["kind"] in ("series", "prices")
+        tuple(known) == (item.kind, item.message, item.record) or known["kind"] in deliveries.TABLES
     ):
         return False
     if known and known["kind"] == "notice" and item.cause in _PASSING_TROUBLE:

@@ -8,6 +8,7 @@ from ingest.actions.case import Verdict
 from ingest.actions.gate import assess
 from ingest.actions.prices import isin_changes
 from ingest.actions.versions import Handed, Version
+from ingest.actions.withdrawals import is_of_an_earlier_stage
 from ingest.model.notice import Notice
 from ingest.store import outbox
 from ingest.store.folder import Store, now
@@ -72,7 +73,9 @@ def _advance(store: Store, action: Row, notice: Notice) -> None:
         outbox.alert(store, name, out, None)
         detail = f"{detail}; {out} takes the adjustment back" if detail else out
     else:
-        for old in [old for old in case.handed if not old.trail.withdrawn]:
+        for old in [
+            old for old in case.handed if not (old.trail.withdrawn or is_of_an_earlier_stage(old, notice))
+        ]:
             outbox.alert(store, name, old.name, verdict.detail)
             detail += f"; {old.name} was handed over before"
     status = "needs_review" if verdict.state == "needs_review" else notice.status

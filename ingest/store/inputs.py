@@ -5,14 +5,17 @@ from datetime import date, timedelta
 from functools import cache, lru_cache, partial
 from pathlib import Path
 
-from ingest.actions import books, prices
+from ingest.actions import books, prices, settling
 from ingest.actions.books import Snapshot
 from ingest.actions.case import Case, Earlier
 from ingest.actions.decisions import in_force
 from ingest.actions.prices import Prices, Quote
+from ingest.actions.settling import Listed
 from ingest.actions.versions import Trail
 from ingest.checks.close import LOOK_BACK_DAYS
+from ingest.engine.calendar import first_day
 from ingest.model.adjustment import Market
+from ingest.model.deals import FinalPrice
 from ingest.model.notice import Notice
 from ingest.store.folder import Store
 from ingest.store.outbox import current_versions
@@ -25,7 +28,7 @@ def case_of(store: Store, action: Row, notice: Notice) -> Case:
         row[0] for row in store.db.execute("SELECT sha256 FROM documents WHERE action = ?", (action["id"],))
     ]
     decisions, handed = decisions_on(store, documents), current_versions(store, action["id"])
-    ex_date = notice.effective_date or notice.page_date
+    ex_date = first_day(notice)
     known, quotes = _snapshots(store, action["products"], ex_date), _prices(store, action)
     snapshots = [snapshot for snapshot in known if ex_date and snapshot.as_of < ex_date]
     return Case(
@@ -36,6 +39,7 @@ def case_of(store: Store, action: Row, notice: Notice) -> Case:
         late=known[len(snapshots) :],
         read=cache(partial(_rows, store, action["products"])),
         prices=quotes,
+        final_prices=_final_prices(store, action["products"]),
         earlier=partial(_earlier, store, action),
         handed=handed,
         is_rejected=action["state"] == "rejected",
@@ -122,6 +126,17 @@ def _prices(store: Store, action: Row) -> Prices:
         SELECT action, new FROM isin_changes WHERE old IN ({_marks(isins)}) AND NOT is_sound
             AND EXISTS (SELECT 1 FROM closes WHERE isin = new AND day = ?)"""
     return found._replace(unproven=list(map(tuple, store.db.execute(unproven, (*isins, str(day))))))
+
+
+def _final_prices(store: Store, products: list[str]) -> list[Listed]:
+    query = f"""
+        SELECT source, name, delivery, price FROM final_prices JOIN deliveries ON id = delivery
+        WHERE product IN ({_marks(products)}) AND NOT EXISTS (
+            SELECT 1 FROM exclusions e WHERE subject = product AND e.delivery = id)"""
+    rows = store.db.execute(query, products)
+    return settling.standing(
+        Listed(row[0], row[1], row[2], FinalPrice.model_validate_json(row["price"])) for row in rows
+    )
 
 
 def _failed(store: Store, used: Sequence[Snapshot | Quote]) -> dict[str, tuple[str, str]]:

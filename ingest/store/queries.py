@@ -23,6 +23,10 @@ STATES = (
     "cancelled",
     "rejected",
 )
+_SAME_SHARE = """isin IN (
+    WITH RECURSIVE same(isin) AS (
+        VALUES (?) UNION SELECT iif(old = isin, new, old) FROM isin_changes JOIN same ON isin IN (old, new)
+    ) SELECT isin FROM same)"""
 _DOCUMENT = "sha256, source, status, kind, format, pages, cause, message, received_at, action"
 
 
@@ -42,7 +46,7 @@ class Filters:
         words = (self.search or "").split()[:8]
         conditions = [
             ("actions.id = ?", self.id),
-            ("isin = ?", self.isin and self.isin.strip().upper()),
+            (_SAME_SHARE, self.isin and self.isin.strip().upper()),
             (
                 "actions.id IN (SELECT action FROM action_products WHERE product = ?)",
                 self.product and self.product.strip().upper(),

@@ -165,6 +165,12 @@ MIGRATIONS = [
     ALTER TABLE closes ADD COLUMN delivery INTEGER;
     UPDATE closes SET delivery = (SELECT id FROM deliveries WHERE sha256 = closes.sha256);
     CREATE INDEX closes_by_delivery ON closes (delivery);
+    CREATE TABLE final_prices (
+        product TEXT NOT NULL,
+        delivery INTEGER NOT NULL,
+        price TEXT NOT NULL
+    );
+    CREATE INDEX final_prices_by_product ON final_prices (product);
     CREATE TABLE exclusions (
         subject TEXT NOT NULL,
         delivery INTEGER NOT NULL,

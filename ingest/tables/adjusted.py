@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from functools import cached_property
-from itertools import islice
+from itertools import islice, repeat
 from typing import IO, Any
 
 from ingest.checks.close import implausibility
@@ -14,7 +14,9 @@ from ingest.engine.summary import summarise
 from ingest.model.adjustment import ActionSummary, Adjustment
 from ingest.model.errors import IngestError
 from ingest.model.series import OPTION_TYPES, Outcome, Series
-from ingest.tables.series import SHARE_MARK, SeriesTable, as_contract
+from ingest.tables import extras
+from ingest.tables.cells import expiry_day
+from ingest.tables.series import SHARE_MARK, Chunk, SeriesTable, as_contract
 from ingest.tables.write import Block, cell_text
 
 # So many rows are enough to judge a close by.
@@ -40,7 +42,12 @@ class AdjustedTable:
             "fraction_cash": any(plan.market.share_price for plan in plans),
         }
         self._figures = [place for place, name in enumerate(Outcome._fields) if optional.get(name, True)]
-        self.columns = [*given, *(Outcome._fields[place] for place in self._figures)]
+        self._extras = extras.columns_of(self.plans)
+        self.columns = [
+            *(f"input_{name}" if name in self._extras else name for name in given),
+            *(Outcome._fields[place] for place in self._figures),
+            *self._extras,
+        ]
 
     def series(self) -> Iterator[Series]:
         for chunk in self.table.chunks() if self.table else ():
@@ -53,8 +60,21 @@ class AdjustedTable:
                 outcomes = [adjust_series(series, plans[0], idle) for series in chunk.series]
             else:
                 outcomes = [adjust_chain(series, plans, idle) for series in chunk.series]
+            added = self._added(chunk, outcomes) if self._extras else []
+            if added:
+                outcomes = [
+                    outcome._replace(note=own["note"]) for outcome, own in zip(outcomes, added, strict=True)
+                ]
             figures = list(zip(*outcomes, strict=True))
-            yield [*chunk.cells, *(figures[place] for place in self._figures)]
+            more = ([own.get(name) for own in added] for name in self._extras)
+            yield [*chunk.cells, *(figures[place] for place in self._figures), *more]
+
+    def _added(self, chunk: Chunk, outcomes: list[Outcome]) -> list[dict[str, Any]]:
+        expiries = chunk.cells[self.columns.index("expiry")] if "expiry" in self.columns else repeat(None)
+        return [
+            extras.extras(series, outcome, expiry_day(expiry), self.plans, self.idle)
+            for series, outcome, expiry in zip(chunk.series, outcomes, expiries, strict=False)
+        ]
 
     def rows(self) -> Iterator[dict[str, Any]]:
         for block in self.blocks():
@@ -73,7 +93,7 @@ class AdjustedTable:
     def _doubts_on_the_close(self) -> tuple[str, ...]:
         """The series tell of the price before the first action only."""
         plan = self.plans[0]
-        if not (self.table and plan.market.close):
+        if not (self.table and plan.market.close and plan.factor.r):
             return ()
         rows = islice(self.table.rows_of(plan.products.keys()), _WITNESS_ROWS)
         cause = implausibility(plan, map(as_contract, rows))

@@ -99,7 +99,7 @@ class SeriesTable:
             "product": cells.product,
             "contract_size": partial(_bounded, number, above_zero=True),
             "type": partial(_one_of, _TYPES),
-            "call_put": partial(_one_of, _CALL_PUT),
+            "call_put": call_put,
             "strike": partial(_bounded, number),
             "version": partial(_whole, number, 999),
             "settlement_price": partial(_bounded, number),
@@ -208,6 +208,10 @@ def _one_of(choices: Mapping[str, str | None], cell: str) -> str | None:
     return choices[column_key(cell)]
 
 
+def call_put(cell: str) -> str | None:
+    return _one_of(_CALL_PUT, cell)
+
+
 def read_series(name: str, data: bytes) -> SeriesTable:
     sheet = find_sheet(name, data, is_header)
     if sheet is None:
@@ -234,18 +238,24 @@ def as_contract(row: Mapping[str, Any]) -> Contract:
 
 def series_from_rows(rows: Iterable[Mapping[str, object]]) -> SeriesTable:
     """A program's rows, held to the same rules as a file's."""
-    given = list(rows)
-    header = list(dict.fromkeys(key for row in given for key in row)) or ["product", "contract_size"]
-    if not is_header(header):
+    sheet = sheet_of("series", rows, ["product", "contract_size"])
+    if not is_header(sheet.header):
         raise IngestError("series: the rows need the keys product and contract_size")
-    table = [[_cell(key, row.get(key)) for key in header] for row in given]
-    return SeriesTable(Sheet("series", header, 0, table.__iter__, ","))
+    return SeriesTable(sheet)
 
 
-def _cell(key: str, value: object) -> str:
-    if isinstance(value, float) and column_key(key) in ALIASES:
+def sheet_of(name: str, rows: Iterable[Mapping[str, object]], exact: list[str]) -> Sheet:
+    """`exact` are the columns of an empty table. Like those of a series, they take no float."""
+    given = list(rows)
+    header = list(dict.fromkeys(key for row in given for key in row)) or exact
+    table = [[_cell(name, key, row.get(key), exact) for key in header] for row in given]
+    return Sheet(name, header, 0, table.__iter__, ",")
+
+
+def _cell(name: str, key: str, value: object, exact: list[str]) -> str:
+    if isinstance(value, float) and (key in exact or column_key(key) in ALIASES):
         raise IngestError(
-            f"series: {key} is the float {value}, which cannot hold money; give a string or Decimal"
+            f"{name}: {key} is the float {value}, which cannot hold money; give a string or Decimal"
         )
     if isinstance(value, Decimal):
         return plain(value)

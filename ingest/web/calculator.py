@@ -10,7 +10,7 @@ from fastapi import APIRouter, Request, Response
 
 from ingest.actions import books
 from ingest.actions.case import Case
-from ingest.actions.figures import earlier_plans
+from ingest.actions.figures import earlier_plans, with_final_prices
 from ingest.api import as_market
 from ingest.engine.plan import make_plan
 from ingest.engine.working import working_lines
@@ -21,7 +21,7 @@ from ingest.store import queries
 from ingest.store.folder import Store
 from ingest.store.inputs import case_of, stored_market
 from ingest.store.queries import Row
-from ingest.tables import cells
+from ingest.tables import cells, extras
 from ingest.tables.adjusted import AdjustedTable
 from ingest.tables.series import series_from_rows
 from ingest.tables.write import write_csv, write_xlsx
@@ -55,6 +55,7 @@ def calculator(request: Request, store: TheStore, name: str) -> Response:
         values |= {
             "summary": table.summaries()[-1],
             "rows": rows[:_SHOWN_ROWS],
+            "extras": [name for name in extras.COLUMNS if any(row.get(name) is not None for row in rows)],
             "more": len(rows) > _SHOWN_ROWS,
             "working": working,
         }
@@ -96,8 +97,8 @@ def _table(store: Store, action: Row, notice: Notice, typed: Mapping[str, str]) 
     market = as_market(
         {name: typed.get(name) or None if name == "currency" else number(name) for name in _PRICES}
     )
-    plan = make_plan(notice, market, store.rules.conventions)
     case = case_of(store, action, notice)
+    plan = with_final_prices(make_plan(notice, market, case.conventions), case.final_prices)
     if rows := _series(case):
         return AdjustedTable([*earlier_plans(case, rows), plan], series_from_rows(rows))
     examples = [

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 from typing import Any, get_args
 
+from ingest.model.deals import Settlement, StageName
 from ingest.model.events import EVENT_TYPES, kind_label
 from ingest.model.fields import fields_of
 from ingest.model.identifiers import codes_in
@@ -17,6 +18,8 @@ _LABELS = {
     "r_factor": "R-factor",
     "fx": "Exchange rate",
     "whole_share_lots": "Whole-share lots",
+    "closeout_date": "Close-out date",
+    "distributed": "Company",
 }
 _HEAD = (
     "company",
@@ -28,6 +31,7 @@ _HEAD = (
     "cancelled",
     "whole_share_lots",
 )
+_MAY_END_CONTRACTS = ("takeover", "merger", "delisting")
 _YES_NO = {"false": "no", "true": "yes"}
 _CHOICES = {
     "conditional": _YES_NO,
@@ -35,6 +39,8 @@ _CHOICES = {
     "per_new_share": _YES_NO,
     "whole_share_lots": {"": "not stated", **_YES_NO},
     "method": {"": "not stated", "basket": "basket", "r_factor": "R-factor"},
+    "settlement.method": {"": "not stated", "fair_value": "fair value", "intrinsic_value": "intrinsic value"},
+    "stage": {"": "not stated", **{name: name for name in get_args(StageName)}},
     "kind": {"": "(none)", **{kind: kind_label(kind) for kind in EVENT_TYPES}},
     "type": {"": "not stated", **{name: name.replace("_", " ") for name in get_args(ProductType)}},
 }
@@ -57,10 +63,15 @@ def form_fields(notice: Notice) -> list[Field]:
     values = fields_of(notice)
     paths = [(name, "Notice") for name in _HEAD]
     for index, event in enumerate(notice.events):
+        section = kind_label(event.kind).capitalize().replace("Isin", "ISIN")
+        twins = sum(other.kind == event.kind for other in notice.events[:index])
+        section += f" {twins + 1}" * bool(twins)
+        paths += [(f"events.{index}.{name}", section) for name in type(event).model_fields]
+    if notice.settlement or any(event.kind in _MAY_END_CONTRACTS for event in notice.events):
         paths += [
-            (f"events.{index}.{name}", kind_label(event.kind).capitalize().replace("Isin", "ISIN"))
-            for name in type(event).model_fields
+            (f"settlement.{name}", "Settlement") for name in Settlement.model_fields if name != "prices"
         ]
+    paths += _doubtful_cells(notice, values)
     paths.append((f"events.{len(notice.events)}.kind", "Add an event"))
     for index in range(len(notice.products) + 1):
         paths += [(f"products.{index}.{name}", "Products") for name in ("code", "type", "standard_size")]
@@ -81,9 +92,8 @@ def form_fields(notice: Notice) -> list[Field]:
     for path, section in paths:
         name = path.rpartition(".")[2]
         label = _LABELS.get(name) or name.replace("_", " ").capitalize()
-        own = Field(
-            path, label, section, cell_text(values.get(path)), _CHOICES.get(name), notice.evidence.get(path)
-        )
+        choices = _CHOICES.get(path) or _CHOICES.get(name)
+        own = Field(path, label, section, cell_text(values.get(path)), choices, notice.evidence.get(path))
         own.findings = [
             finding for finding in notice.findings if finding.field == path and finding.status != "note"
         ]
@@ -94,10 +104,21 @@ def form_fields(notice: Notice) -> list[Field]:
     return fields
 
 
+def _doubtful_cells(notice: Notice, values: dict[str, Any]) -> list[tuple[str, str]]:
+    """The tables of changes and prices are too long for a form, so only a cell in doubt is a field."""
+    rows = {f"changes.{index}": change.code for index, change in enumerate(notice.changes)}
+    prices = notice.settlement.prices if notice.settlement else ()
+    rows |= {f"settlement.prices.{index}": price.name for index, price in enumerate(prices)}
+    doubted = dict.fromkeys(own.field or "" for own in notice.findings if own.status == "needs_review")
+    return [
+        (path, rows[row]) for path in doubted if path in values and (row := path.rpartition(".")[0]) in rows
+    ]
+
+
 def _entered(path: str, reading: str, values: dict[str, Any]) -> dict[str, str]:
     """Empty for a reading that is only a part of the value, such as one word of a date."""
     prefix, _, name = path.rpartition(".")
-    if name == "code":
+    if name == "code" and prefix.startswith("products"):
         first = int(prefix.partition(".")[2])
         return {
             f"products.{first + n}.code": code
@@ -114,7 +135,7 @@ def _entered(path: str, reading: str, values: dict[str, Any]) -> dict[str, str]:
         return {f"{prefix}.{pair[0]}": ratio[1], f"{prefix}.{pair[1]}": ratio[2]} if ratio else {}
     if name.endswith(("_date", "_day")):
         return {path: reading} if re.fullmatch(r"\d{4}-\d\d-\d\d", reading) else {}
-    if name in ("company", "new_name", "isin", "new_isin", "type", "method"):
+    if name.endswith(("isin", "name")) or name in ("company", "bidder", "distributed", "type", "method"):
         return {path: reading}
     amount = re.fullmatch(r"(?:[A-Z]{3} ?)?(\d+(?:[.,]\d+)?)\W*", reading)
     return {path: amount[1].replace(",", ".")} if amount else {}

@@ -21,7 +21,7 @@ FILES = {
     "autumn.txt": sheet(effective_date=date(2026, 11, 3)),
     "junk.txt": "Soup of the day.",
     "prices.csv": PRICES + PRICES.split()[1].replace("05-12", "11-02"),
-    "series.csv": SERIES,
+    "series.csv": SERIES + SERIES.partition("\n")[2].replace("05-12", "11-02"),
 }
 OUTPUTS = [f"{ACTION}.v1.csv", "DE000A0NRD13-2026-11-03.v1.csv"]
 

@@ -61,7 +61,7 @@ class Notation:
         self.furniture = re.compile("|".join(f"(?:{line})" for line in notation.furniture))
         self.page_end = re.compile("|".join(f"(?:{line})" for line in notation.page_end))
         self.references = re.compile("|".join(f"(?:{pattern})" for pattern in notation.references))
-        self.old_column = re.compile(rf"(?i)\b(?:{any_of(notation.old_column)})\b")
+        self.old_column = notation.old_column_pattern
         self.day_endings = any_of(ending for language in languages for ending in language.day_endings)
         currency = any_of(self.currencies)
         self.currency_before = re.compile(rf"(?<![^\W\d])({currency})\s{{0,3}}$")

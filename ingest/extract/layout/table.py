@@ -1,13 +1,14 @@
 """A table of reference data, read cell by cell under its headings. One that does not fit is never shifted."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass
 from itertools import islice, product
 from typing import NamedTuple
 
 from ingest.extract.language import tags as tag
 from ingest.extract.language.lexicon import Lexicon
+from ingest.extract.language.notation import Notation
 from ingest.extract.language.passage import Passage
 from ingest.extract.language.spans import Span
 from ingest.extract.layout.headings import CELL_BREAK, CODE, NAME, NEW, OLD, Column, Headings, find_headings
@@ -15,6 +16,7 @@ from ingest.extract.layout.parts import TableRow
 from ingest.extract.values.codes import Code, code_list
 from ingest.extract.values.isins import Isin, find_isins
 from ingest.extract.values.names import Name, is_legal_form
+from ingest.model.identifiers import codes_in
 from ingest.model.notice import Finding, doubt
 
 _RULES = re.compile(r"(?:\s|\|(?:[ :]*[-=]{3,}[ :]*)?|[-=+]{3,}|/)*")
@@ -49,7 +51,9 @@ def read_table(text: str, lexicon: Lexicon) -> Table:
             for columns, rows in readings
             if rows and rows[-1].end == reach
         ]
-        position = reader.end_of_debris(reach)
+        position = reader.end_of_debris(
+            reach, {cell.value for rows in found for row in rows for cell in row.cells.values()}
+        )
         if len({repr(rows) for rows in found}) == 1 and (
             position == reach or reader.is_cut_off(reach, headings)
         ):
@@ -168,26 +172,30 @@ class _Reader:
             is_repeated = place * 2 + 2 <= len(words) and written[word.end() + 1 :].startswith(
                 written[: word.end()]
             )
-            if following is None or is_form or is_repeated or re.fullmatch(r"[A-Z0-9]{2,4}", following):
+            if following is None or is_form or is_repeated or _is_a_code(following, notation):
                 name = self.lexicon.passage(written[: word.end()])
                 if len(name.text) <= _MAX_CELL_LENGTH and not _is_prose(name):
                     yield Name(start, start + word.end(), name.text)
 
-    def end_of_debris(self, position: int) -> int:
-        """Past the ISINs that follow a table and that none of its rows took."""
+    def end_of_debris(self, position: int, known: Set[str]) -> int:
+        """Past the cells after a table that no row took: ISINs, and values `known` from its rows."""
         odd_cells, start = 0, position
         while odd_cells < _MAX_ODD_CELLS and (cell := self._cell_at(start := self._next(start))):
             if _is_prose(self.lexicon.passage(cell)):
                 break
             start += len(cell)
-            has_isin = find_isins(cell, self.lexicon.notation)
-            odd_cells, position = (0, start) if has_isin else (odd_cells + 1, position)
+            is_debris = cell in known or find_isins(cell, self.lexicon.notation)
+            odd_cells, position = (0, start) if is_debris else (odd_cells + 1, position)
         return position
 
     def is_cut_off(self, position: int, headings: Headings) -> bool:
         """Whether the text ends in what can only be the beginning of one more row."""
         rest = self.text[position:].split(maxsplit=len(headings.columns))
         return len(rest) < len(headings.columns) and len(rest[0]) <= 4
+
+
+def _is_a_code(word: str, notation: Notation) -> bool:
+    return codes_in(word) == [word] and word not in notation.not_codes
 
 
 def _is_prose(cell: Passage) -> bool:

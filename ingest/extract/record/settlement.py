@@ -10,7 +10,7 @@ from ingest.extract.layout.parts import PriceRow
 from ingest.extract.record.ledger import choose
 from ingest.extract.record.notes import Found, Note, cite, prevailing
 from ingest.extract.record.stages import Log
-from ingest.extract.statements.types import Cash, Said, Standing, Statements, Timed, Valued
+from ingest.extract.statements.types import Cash, Revised, Said, Standing, Statements, Timed, Valued
 from ingest.model.deals import FinalPrice, Settlement
 from ingest.model.events import AnyEvent, Offer
 from ingest.model.notice import Finding, doubt
@@ -58,7 +58,7 @@ def read_settlement(
         values[name] = day.value
         notes += day.notes
     share = amount.value if amount else offer and offer.cash
-    prices = _prices(rows, share or None)
+    prices = _prices(_latest(rows, statements), share or None)
     settlement = Settlement.model_validate({**values, "prices": prices.value})
     return Found(settlement if settlement != Settlement() else None, [*notes, *prices.notes])
 
@@ -92,6 +92,19 @@ def read_day(days: Sequence[Said[Timed]], field: str) -> Found[date | None]:
             doubt("date", field, f"the notice gives more than one {name}: {', '.join(readings)}", readings)
         )
     return Found(chosen.what.at.value, notes)
+
+
+def _latest(rows: Sequence[PriceRow], statements: Statements) -> list[PriceRow]:
+    """A series' price in a later update replaces that in an earlier one."""
+    updates = [
+        (said.span.start, said.what.day)
+        for said in statements.of(Revised)
+        if said.what.day and not said.in_title
+    ]
+    days = [next((day for start, day in reversed(updates) if start < row.at.start), date.min) for row in rows]
+    keys = [(row.code.value, row.expiry, row.call_put, row.strike, row.version) for row in rows]
+    last = dict(sorted(zip(keys, days, strict=True), key=lambda pair: pair[1]))
+    return [row for row, key, day in zip(rows, keys, days, strict=True) if day == last[key]]
 
 
 def _prices(rows: Sequence[PriceRow], share: Decimal | None) -> Found[list[FinalPrice]]:
