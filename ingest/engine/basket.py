@@ -49,8 +49,8 @@ def deliverable(plan: Plan, series: Series) -> str | None:
     parts = plan.market.basket or _share_and_entitlement(plan)
     if not (size and parts) or plan.products[series.product].type == "dividend_future":
         return None
-    shares = (trimmed(rounded(multiply(size, part.quantity), plan.rounding.size_decimals)) for part in parts)
-    return " + ".join(f"{count:f} {part.name}" for count, part in zip(shares, parts, strict=True))
+    shares = (rounded(multiply(size, part.quantity), plan.rounding.size_decimals) for part in parts)
+    return " + ".join(f"{count.normalize():f} {part.name}" for count, part in zip(shares, parts, strict=True))
 
 
 def _share_and_entitlement(plan: Plan) -> tuple[BasketPart, ...]:

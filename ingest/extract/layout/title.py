@@ -151,6 +151,8 @@ def _title(index: int, line: _Line) -> _Title | None:
         subject, topic = Span(start, separator.start()), Span(separator.end(), len(text))
     elif kinds and kinds[0].start > start and text[kinds[0].start].isupper():
         subject, topic = stripped(text, start, kinds[0].start), Span(kinds[0].start, len(text))
+    elif kinds and kinds[0].start == start and is_post:
+        subject, topic = stripped(text, kinds[-1].end, len(text)), Span(start, kinds[-1].end)
     else:
         return None
     words = text[subject.start : subject.end].split()

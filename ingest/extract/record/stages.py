@@ -12,7 +12,9 @@ from ingest.extract.statements.types import (
     Adjusted,
     Adjusts,
     Approved,
+    Bids,
     CalledOff,
+    Dated,
     Ends,
     Offered,
     Pending,
@@ -113,7 +115,7 @@ def _is_heading(unit: Unit, *headings: tag.Tag) -> bool:
 
 
 def _signs(layout: Layout, statements: Statements) -> list[Sign]:
-    """A procedure says what would be done, and so shows no stage."""
+    """A procedure says what would be done, and so shows no stage, unless it names the day."""
     procedure = next((unit.start for unit in layout.units if _is_heading(unit, tag.Heading.PROCEDURE)), None)
 
     def told(kind: type[What]) -> list[Said[What]]:
@@ -134,7 +136,18 @@ def _signs(layout: Layout, statements: Statements) -> list[Sign]:
     ended = [said for said in told(Ends) if said.unit.passage.has(tag.State.SETTLED)]
     # By itself, "the contracts will be settled" may be what a condition or a tendered line waits for.
     is_answered = completed or dated or layout.prices
-    tendered, lapsed = told(Tendered), [said for said in statements.of(CalledOff) if said.what.plain]
+    days = {said.unit.start for said in statements.of(Dated)}
+    tendered: list[Said[Statement]] = [
+        said for said in statements.of(Tendered) if said in told(Tendered) or said.unit.start in days
+    ]
+    lapsed = [said for said in statements.of(CalledOff) if said.what.plain]
+    if layout.table and not tendered:
+        # The table shows the change, so the text need only name the tendered shares.
+        tendered = [
+            said
+            for said in (*told(Offered), *told(Bids), *told(Dated))
+            if said.unit.passage.has(tag.Context.TENDERED) and said.unit.start not in open_sentences
+        ][:1]
     ended = [
         said
         for said in ended
