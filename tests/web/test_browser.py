@@ -25,6 +25,7 @@ from tests.helpers import (
     put,
     sheet,
 )
+from tests.offers import BOOK, OFFER, SETTLED, TENDERED
 from tests.synthetic import render
 from tests.synthetic.samples import KESTREL, NORDLICHT
 
@@ -188,3 +189,20 @@ def test_two_dividends_are_split(page, store):
     expect(page.get_by_role("status")).to_contain_text(f"{ACTION}.v1.csv")
     page.goto("/actions?q=nordlicht")
     expect(page.locator("tbody td:first-child")).to_have_text(["2026-06-17", "2026-05-13"])
+
+
+def test_an_offer_shows_its_stages_and_its_cash(page, store):
+    for name, text in {"offer": OFFER, "tendered": TENDERED, "settled": SETTLED}.items():
+        put(store, text, f"{name}.txt")
+    put(store, book(*BOOK, day="2026-09-07"), "series.csv")
+    page.goto("/actions?q=takeover")
+    page.get_by_role("link", name="Nordlicht").click()
+    expect(page.locator(".stages li")).to_contain_text(["offered", "tendered", "settled"])
+    expect(page.locator(".stages [aria-current]")).to_contain_text("effective 2026-09-08")
+    expect(page.get_by_label("Value date")).to_have_value("2026-09-09")
+    page.locator(".stages").get_by_role("button", name="tendered").click()
+    expect(page.locator(".viewer:visible")).to_contain_text("refer to the tendered shares")
+    look(page, "stages")
+    page.get_by_role("link", name="Calculator").click()
+    expect(page.locator(".figures")).to_contain_text("33240.00")
+    look(page, "settlement")

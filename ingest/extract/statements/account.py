@@ -58,6 +58,7 @@ _OF_A_HEADING = frozenset(
     {tag.Topic.TERMS, tag.Topic.EVENT, tag.Topic.RESULT, tag.Topic.PROCEDURE, tag.Topic.POINTER}
 )
 _OF_A_DEAL = (tag.Product, tag.Step, tag.Stage, tag.Ratio.SHARE, tag.Lookalike.EUREX, tag.Label.ISIN)
+_OF_THE_ARITHMETIC = (tag.Result.R_FACTOR, tag.Result.VERSION, tag.Date.LAST_CUM)
 _MAX_UNIT_LENGTH = 3
 _MAX_ACRONYM_LENGTH = 5
 _NUMBERED = re.compile(r"[\s.:(]*(?:\w\) )?[\dA-Z]")
@@ -147,6 +148,8 @@ def _topics(sentence: Sentence, statements: Sequence[Statement]) -> frozenset[ta
         topics.add(tag.Topic.PROCEDURE)
     if not sentence.setting.is_deal:
         topics.discard(tag.Topic.DEAL)
+    elif passage.has(*_OF_THE_ARITHMETIC):
+        pass  # the steps of an adjustment are worded in a deal as anywhere else
     elif topics or statements or passage.names or passage.has(*_OF_A_DEAL):
         topics |= {tag.Topic.DEAL, tag.Topic.TERMS, tag.Topic.EVENT}
     return frozenset(topics)

@@ -29,6 +29,7 @@ _OF_AN_EVENT = (
 )
 _ENDINGS = (tag.State.CANCELLED, tag.State.WITHDRAWN)
 _ENDS = (tag.State.ENDS, tag.State.SETTLED)
+_WHAT_TRADES = (tag.Product, tag.Step.TRADING, tag.Ratio.SHARE, tag.Kind.DELISTING)
 _UNCHANGED = (tag.State.UNCHANGED, tag.Code.UNADJUSTED)
 _CASES = (tag.Procedure.CASE, tag.Procedure.WHOLE_LOTS, tag.Procedure.FRACTIONAL_LOTS)
 
@@ -98,6 +99,9 @@ def _consequence(sentence: Sentence) -> Iterator[Finds]:
         yield Unadjusted(unchanged[0], tuple(_left_alone(passage)), is_idle)
     if not (unchanged or passage.has(*_ENDINGS)):
         ends = [cue for cue in passage.find(*_ENDS) if not passage.negation_of(cue)]
+        if (stops := passage.find(tag.State.ENDS)) and not passage.has(*_WHAT_TRADES):
+            # It is not the trading that is suspended or terminated, so it may be the action.
+            yield CalledOff(stops[0], plain=False)
         # Trading ends on the last cum day as on any other.
         yield from (
             Ends(cue, bool(find_codes(passage))) for cue in ends if not passage.has(tag.Date.LAST_CUM)
