@@ -19,7 +19,7 @@ from ingest.model.notice import Notice
 from ingest.read.encoding import decode
 from ingest.read.formats import file_bytes
 from ingest.read.ocr.page import Backend
-from ingest.reader import Reader
+from ingest.reader import KnownFiles, Reader
 from ingest.tables import final_prices as price_files
 from ingest.tables.adjusted import AdjustedTable
 from ingest.tables.series import SeriesTable, read_series, series_from_rows
@@ -31,7 +31,7 @@ SeriesLike = FilePath | Iterable[Mapping[str, object]] | None
 
 
 def parse(
-    path: FilePath, *, rules: FilePath | None = None, known: FilePath | None = None, ocr: Backend = "auto"
+    path: FilePath, *, rules: FilePath | None = None, known: KnownFiles = None, ocr: Backend = "auto"
 ) -> Notice:
     """The record of one document. A bad file gives the status `unreadable`, and raises nothing."""
     return Reader.from_options(rules, known, ocr).parse(Path(path))
@@ -83,19 +83,20 @@ def verify(notice: NoticeLike, *, rules: FilePath | None = None) -> list[verific
 def as_notice(given: NoticeLike, reader: Reader) -> Notice:
     """A record as it is, from a mapping or a JSON file, or read from a document."""
     if isinstance(given, Notice):
-        return given
+        return given if given.derived else reader.completed(given)
     if isinstance(given, Mapping):
-        return _from_record(given, "the record")
+        return as_notice(_from_record(given, "the record"), reader)
     path = Path(given)
     data = _bytes_of(path)
     if not re.search(r'\A\s*\{\s*["}]|"events"\s*:', decode(data[:2000]) or ""):
         return reader.read(str(path), data).notice
     try:
-        return _from_record(json.loads(decode(data) or "", parse_float=Decimal), str(path))
+        record = json.loads(decode(data) or "", parse_float=Decimal)
     except (ValueError, RecursionError) as error:
         raise IngestError(
             f"{path}: not valid JSON ({error}); give one record, as `parse --json` prints it"
         ) from error
+    return as_notice(_from_record(record, str(path)), reader)
 
 
 def _from_record(record: Mapping[str, Any], name: str) -> Notice:

@@ -1,15 +1,22 @@
 """The one way from a file's bytes to its record, with the user's options."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from datetime import date
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import NamedTuple, Self
 
 from ingest import rules
+from ingest.checks.listed import against_market, with_list
+from ingest.market.lists import Contents, Edition, Reference
 from ingest.model.errors import IngestError, UnreadableError, UsageError
 from ingest.model.notice import Notice, unreadable
 from ingest.read.formats import file_bytes, read
 from ingest.read.ocr.page import Backend
+
+KnownFiles = str | PathLike[str] | Sequence[str | PathLike[str]] | None
 
 
 class Reading(NamedTuple):
@@ -26,18 +33,28 @@ class Reader:
     own_rules: rules.RuleTexts = ()
     known: dict[str, frozenset[str]] = field(default_factory=dict)
     ocr: Backend = "auto"
+    reference: Reference = field(default_factory=Reference)
 
     @classmethod
     def from_options(
         cls,
         folder: str | PathLike[str] | None = None,
-        known: str | PathLike[str] | None = None,
+        known: KnownFiles = None,
         ocr: Backend = "auto",
     ) -> Self:
         own_rules = rules.read_folder(Path(folder) if folder else None)
         if own_rules:
             rules.load(own_rules)
-        return cls(own_rules, _known_products(Path(known)) if known else {}, ocr)
+        codes: dict[str, frozenset[str]] = {}
+        editions: list[Edition] = []
+        for path in _paths(known):
+            found = _known_file(path)
+            if isinstance(found, Edition):
+                editions.append(found)
+            else:
+                codes |= found
+        lists = [edition for edition in editions if edition.load().products]
+        return cls(own_rules, codes, ocr, Reference(lists, [own for own in editions if own not in lists]))
 
     @property
     def rules(self) -> rules.Rules:
@@ -51,7 +68,12 @@ class Reader:
             notice, text = extract(document, self.rules, self.known)
         except UnreadableError as error:
             return Reading(unreadable(source, error.code, str(error)))
-        return Reading(notice.model_copy(update={"source": source}), text, document.format, document.pages)
+        notice = with_list(notice, self.reference, self.rules, is_scan=document.format == "scan")
+        notice = self.completed(notice.model_copy(update={"source": source}))
+        return Reading(notice, text, document.format, document.pages)
+
+    def completed(self, notice: Notice) -> Notice:
+        return against_market(notice, self.reference, self.rules)
 
     def read_file(self, path: Path) -> Reading:
         try:
@@ -68,12 +90,30 @@ def printable(name: str) -> str:
     return name.encode("utf-8", "replace").decode()
 
 
-def _known_products(path: Path) -> dict[str, frozenset[str]]:
+def _paths(known: KnownFiles) -> list[Path]:
+    paths = [known] if isinstance(known, str | PathLike) else known or ()
+    return [Path(path) for path in paths if path]
+
+
+def _known_file(path: Path) -> Edition | dict[str, frozenset[str]]:
+    """One of Eurex's lists, or a user's own codes by ISIN."""
+    from ingest.actions.names import days_of_a_list
     from ingest.tables.known import read_known
+    from ingest.tables.reference import read_file
 
     try:
-        return read_known(str(path), path.read_bytes())
+        data = path.read_bytes()
+        contents = read_file(str(path), data)
+        if contents is None:
+            return read_known(str(path), data)
     except OSError as error:
         raise UsageError(f"{path}: cannot be opened ({error.strerror}); check the path") from error
     except IngestError as error:
         raise UsageError(str(error)) from error
+    days = days_of_a_list(path.name, contents.day, date.today())
+    return Edition(printable(path.name), *days, partial(_held, contents))
+
+
+def _held(contents: Contents) -> Contents:
+    """Unlike a lambda, this can travel to a worker."""
+    return contents

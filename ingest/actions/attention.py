@@ -72,6 +72,8 @@ def _remedy(action: OpenAction) -> str:
         )
     if action.state == "incomplete":
         return "drop a notice that has it into the inbox, or correct or reject the action"
+    if "effective_date" in action.notice.derived:
+        return "drop it into the inbox, and confirm the ex-date if it is right"
     return "drop it into the inbox" + ", and confirm the event if it goes ahead" * action.notice.conditional
 
 

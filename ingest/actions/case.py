@@ -1,11 +1,11 @@
 """What the gate is given for an action, and what it answers."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
-from ingest.actions.books import Read, Snapshot
+from ingest.actions.books import Book, Read, Snapshot
 from ingest.actions.holds import Hold
 from ingest.actions.prices import Prices
 from ingest.actions.settling import Listed
@@ -27,6 +27,7 @@ class Earlier(NamedTuple):
 class Case:
     """All that is known for one action. The two functions only put off work that is seldom needed."""
 
+    # With its derived values filled in.
     notice: Notice
     conventions: Conventions
     today: date
@@ -34,6 +35,8 @@ class Case:
     # The first snapshot of each source that has none from before the ex-date.
     late: Sequence[Snapshot] = ()
     read: Read = lambda _: []
+    # What the sources hold of the share's other products.
+    unnamed: Sequence[Book] = ()
     prices: Prices = field(default_factory=Prices)
     final_prices: Sequence[Listed] = ()
     earlier: Callable[[str, date], Sequence[Earlier]] = lambda _product, _since: ()
@@ -41,6 +44,8 @@ class Case:
     is_rejected: bool = False
     # By a hold's key, who released it.
     released: Mapping[str, str] = field(default_factory=dict)
+    # The derived ex-dates that a person has confirmed.
+    confirmed_days: Set[date | None] = frozenset()
     # By source, the name and hash of a file that came after its last one and could not be read.
     failed: Mapping[str, tuple[str, str]] = field(default_factory=dict)
     record: tuple[str, ...] = ()

@@ -1,6 +1,7 @@
 """What people decided. A decision is tied to the documents that its action had, so it survives re-reading."""
 
 from collections.abc import Iterable, Iterator
+from datetime import date
 from typing import Any, Literal
 
 from ingest.checks.record import CHECK_PREFIX, checked
@@ -31,6 +32,8 @@ class Decision(Frozen):
     problems: tuple[str, ...] = ()
     # The holds that were released, each key with its cause. A hold on other input has another key.
     holds: dict[str, str] = {}  # noqa: RUF012 - pydantic copies defaults
+    # The derived ex-date that was confirmed.
+    ex_date: date | None = None
     # The files that were left out.
     files: tuple[str, ...] = ()
     # A split's documents by part, and the decisions on the joint action that it makes void.

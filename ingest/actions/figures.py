@@ -1,6 +1,7 @@
 """Puts an action's series through the engine, or says what it waits for."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 
 from ingest.actions import positions
@@ -76,6 +77,12 @@ def earlier_plans(case: Case, rows: Sequence[Row]) -> list[Plan]:
             raise WaitingError(f"the earlier action {earlier.id}, or series with an as_of from {day} on")
         plans.append(plan_of(notice, earlier.trail.prices, case.conventions))
     return plans
+
+
+def rows_of_format_1(case: Case, plan: Plan, rows: Sequence[Row]) -> list[Row]:
+    """With payments unrounded, to be held against the digest of a version of that time."""
+    plans = [replace(own, cash_decimals=None) for own in (*earlier_plans(case, rows), plan)]
+    return list(AdjustedTable(plans, series_from_rows(rows)).rows())
 
 
 def adjusted_rows(case: Case, plan: Plan, rows: Sequence[Row], cum_day: date) -> tuple[list[Row], bool]:

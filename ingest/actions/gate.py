@@ -7,9 +7,10 @@ from decimal import Decimal
 from ingest.actions import books, positions, prices, published, settling, versions
 from ingest.actions.books import Book, Row
 from ingest.actions.case import Case, Verdict, WaitingError
-from ingest.actions.figures import adjusted_rows, plan_of, recent_actions, unsettled
+from ingest.actions.figures import adjusted_rows, plan_of, recent_actions, rows_of_format_1, unsettled
 from ingest.actions.holds import Check, Hold, hold
 from ingest.actions.prices import Quote
+from ingest.actions.unnamed import unnamed_products
 from ingest.actions.versions import Trail, Version
 from ingest.actions.withdrawals import withdrawal, withdrawal_if_moved
 from ingest.checks.close import LOOK_BACK_DAYS
@@ -24,6 +25,8 @@ from ingest.tables.series import as_contract
 # Format 1 promised to take the latest series of any age and the later of two files. What it handed over so
 # stands until new input comes.
 _ALLOWED_BY_FORMAT_1 = (Check.BEHIND, Check.STALE, Check.REPLACED, Check.LATE_SOURCE, Check.CLOSES_DISAGREE)
+# These cast doubt on the record, and not only on the inputs.
+_OF_THE_RECORD = (Check.EUREX_DIFFERS, Check.UNNAMED_PRODUCT)
 
 
 def assess(case: Case) -> Verdict:
@@ -59,7 +62,7 @@ def _assess_inputs(case: Case) -> Verdict:
     chosen = books.choose(case.snapshots, case.read)
     rows = [row for book in chosen for row in book.rows]
     is_current = any(book.snapshot.as_of >= cum_day for book in chosen)
-    holds = list(positions.replaced(chosen))
+    holds = [*positions.replaced(chosen), *unnamed_products(case.unnamed)]
     if is_current and not rows:
         cause = f"no position in its products is left on {cum_day}"
         return _held(case, holds) or Verdict("no_adjustment", cause, version=withdrawal(case, cause, []))
@@ -67,6 +70,7 @@ def _assess_inputs(case: Case) -> Verdict:
     market, used = prices.choose(case.prices.standing, _expected_close(case, rows))
     is_unconfirmed = notice.conditional and notice.stage != "tendered"
     missing = ["a result or a confirmation of the conditional event"] * is_unconfirmed
+    missing += _unconfirmed_date(case) if rows else []
     missing += [] if rows else [f"series with an as_of before {first_day(notice)}{_too_late(case)}"]
     matches: list[published.Match] = []
     try:
@@ -101,6 +105,8 @@ def _assess_inputs(case: Case) -> Verdict:
         ),
     ]
     version = Version(adjusted, _trail(case, plan, used if needs_close else (), chosen, holds))
+    if any(old.figures is None for old in case.handed):
+        version = version._replace(format_1_rows=rows_of_format_1(case, plan, rows))
     if _went_out_under_format_1(case, version):
         holds = [own for own in holds if own.check not in _ALLOWED_BY_FORMAT_1]
     elif lacking := unsettled(adjusted):
@@ -111,6 +117,16 @@ def _assess_inputs(case: Case) -> Verdict:
         return verdict
     is_confirmed = bool(matches) and all(match.agrees for match in matches)
     return Verdict("adjusted", version=version, is_confirmed=is_confirmed)
+
+
+def _unconfirmed_date(case: Case) -> list[str]:
+    """A stored close that equals the printed one shows that the last cum day is the right one."""
+    notice = case.notice
+    if "effective_date" not in notice.derived or notice.effective_date in case.confirmed_days:
+        return []
+    if any(published.is_the_printed_close(notice, quote) for quote in case.prices.standing):
+        return []
+    return [f"a notice, a close or a person to confirm the derived ex-date {notice.effective_date}"]
 
 
 def _too_late(case: Case) -> str:
@@ -130,7 +146,7 @@ def _held(case: Case, holds: Sequence[Hold]) -> Verdict | None:
     standing = tuple(own for own in holds if own.key not in case.released)
     if not standing:
         return None
-    state = "needs_review" if any(own.check == Check.EUREX_DIFFERS for own in standing) else "held"
+    state = "needs_review" if any(own.check in _OF_THE_RECORD for own in standing) else "held"
     return Verdict(state, "; ".join(own.cause for own in standing), standing)
 
 
@@ -139,6 +155,7 @@ def _price_holds(case: Case, plan: Plan, used: Sequence[Quote], rows: Sequence[R
     earlier = recent_actions(case, used[0].day - timedelta(days=LOOK_BACK_DAYS)) if used else ()
     since = max((own.notice.effective_date or date.min for own in earlier), default=date.min)
     yield from prices.close_implausible(plan, case.prices, used, map(as_contract, rows), since)
+    yield from prices.close_on_a_holiday(plan, case.prices)
     yield from prices.close_back_adjusted(plan, case.prices, used)
 
 

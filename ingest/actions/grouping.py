@@ -38,6 +38,11 @@ class Trace(Frozen):
     new_isin: str | None = None
     reopens: bool = False
     stage: StageName | None = None
+    # Derived values. They join documents, but a list's ISIN may be a later one, and so parts none.
+    likely_isin: str | None = None
+    likely_ex_date: date | None = None
+    # A printed close and factor, which no two actions share.
+    outcome: str | None = None
     # For each split that a person made of its action: the decision's number, and the part that it went to.
     parts: dict[int, int] = {}  # noqa: RUF012 - pydantic copies defaults
 
@@ -55,7 +60,7 @@ class Trace(Frozen):
 
     @property
     def _isins(self) -> list[str]:
-        return [isin for isin in (self.isin, self.new_isin) if isin]
+        return [isin for isin in (self.isin, self.new_isin, self.likely_isin) if isin]
 
     @property
     def _names(self) -> list[str]:
@@ -70,6 +75,7 @@ def is_result(notice: Notice) -> bool:
 def trace_of(sha256: str, notice: Notice, parts: dict[int, int], rules: Rules) -> Trace:
     doubted = {finding.field for finding in notice.findings if finding.status == "needs_review"}
     priced = [event for event in notice.events if event.kind not in ADMINISTRATIVE] or notice.events
+    filled, result = notice.filled(), notice.result
     return Trace(
         sha256=sha256,
         isin=None if "isin" in doubted else notice.isin,
@@ -85,6 +91,11 @@ def trace_of(sha256: str, notice: Notice, parts: dict[int, int], rules: Rules) -
         new_isin=next((new for _, new in isin_changes(notice)), None) if "isin" not in doubted else None,
         reopens=notice.leaves_date_open,
         stage=notice.stage,
+        likely_isin=filled.isin if "isin" in notice.derived else None,
+        likely_ex_date=filled.effective_date if "effective_date" in notice.derived else None,
+        outcome=f"{result.close.normalize()} {result.r_factor.normalize()}"
+        if result and result.close and result.r_factor
+        else None,
         parts=parts,
     )
 
@@ -115,12 +126,17 @@ class Group:
         return next((member.isin for member in self.members if member.isin), None)
 
     @property
+    def likely_isin(self) -> str | None:
+        return self.isin or next((member.likely_isin for member in self.members if member.likely_isin), None)
+
+    @property
     def id(self) -> str:
         """The ISIN and the first ex-date. Where one is missing, a piece of a hash keeps ids apart."""
-        first = self.members[0]
-        if self.isin and first.ex_date and not self.is_twin:
-            return f"{self.isin}-{first.ex_date}"
-        name = self.isin or next(iter(first.codes), None) or first.company[:12].upper()
+        first, isin = self.members[0], self.likely_isin
+        ex_date = first.ex_date or next(filter(None, (own.likely_ex_date for own in self.members)), None)
+        if isin and ex_date and not self.is_twin:
+            return f"{isin}-{ex_date}"
+        name = isin or next(iter(first.codes), None) or first.company[:12].upper()
         safe = "".join(letter for letter in name if letter.isascii() and letter.isalnum()) or "NOTICE"
         return f"{safe}-{first.ex_date or first.day or 'undated'}-{first.sha256[:6]}"
 
@@ -204,6 +220,11 @@ def _rank(trace: Trace, other: Group, shares: Mapping[str, str]) -> tuple[int, i
     codes = {code for member in other.members for code in member.codes}
     if codes.intersection(trace.codes):
         return min(fits), 1
+    if (likely := trace.isin or trace.likely_isin) and other.likely_isin:
+        if shares.get(likely, likely) == shares.get(other.likely_isin, other.likely_isin):
+            return min(fits), 1
+        if not (trace.isin or other.isin):
+            return None
     # One company may have two classes of shares, each with products of its own.
     same_stem = {stem for code in codes for stem in stems(code)} & {
         stem for code in trace.codes for stem in stems(code)
@@ -222,7 +243,10 @@ def _follows_the_end(trace: Trace, other: Group) -> bool:
 
 
 def _same_event(new: Trace, old: Trace) -> int | None:
-    if new.ex_date and new.ex_date == old.ex_date:
+    ex_date = new.ex_date or new.likely_ex_date
+    if (ex_date and ex_date == (old.ex_date or old.likely_ex_date)) or (
+        new.outcome and new.outcome == old.outcome
+    ):
         return 0
     if new.kinds and old.kinds and not set(new.kinds) & set(old.kinds):
         return None
@@ -241,6 +265,8 @@ def _same_event(new: Trace, old: Trace) -> int | None:
         return 2 + (not same_terms) if new.revises and apart <= _UPDATED and late <= _SAME_ANYWAY else None
     anchor = old.ex_date or old.day
     if not (new.day and anchor):
+        if new.outcome and old.outcome:
+            return None
         return 3 if same_terms or (set(new.kinds) & LONG_RUNNING and not new.day) else None
     after = (new.day - anchor).days
     if (new.is_result and abs(after) <= _SAME_ANYWAY) or (

@@ -22,6 +22,8 @@ class Check(StrEnum):
     RESEND_FAILED = "resend_failed"
     FINAL_PRICES_DISAGREE = "final_prices_disagree"
     FINAL_PRICE_IMPLAUSIBLE = "final_price_implausible"
+    CLOSE_ON_A_HOLIDAY = "close_on_a_holiday"
+    UNNAMED_PRODUCT = "unnamed_product"
     EUREX_DIFFERS = "eurex_differs"
 
 

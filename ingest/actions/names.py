@@ -39,7 +39,7 @@ _OPENING = "0800"
 # What else changes from one delivery to the next: a weekday, a Unix time, and the format.
 _OF_THE_DAY = re.compile(
     r"[-_ ](?:mon|tue|wed|thu|fri|sat|sun|(?:mon|tues|wednes|thurs|fri|satur|sun)day"
-    r"|1[5-9]\d{8}(?:\d{3})?)(?![^\W_])|\.(?:csv|txt|tsv|xlsx)$"
+    r"|1[5-9]\d{8}(?:\d{3})?)(?![^\W_])|\.(?:csv|txt|tsv|xlsx?|json)$"
 )
 _SECOND_TRY = re.compile(
     r"(?:^|[-_ ]+|(?=\())(?:\(\d+\)|v\d+|corr\w*|korr\w*|fix\w*|new|neu|rev\w*|resen[dt]"
@@ -83,6 +83,15 @@ def _dates(path: str, own_day: date) -> Iterator[tuple[re.Match[str], date]]:
                 day = date(year, month_number(match["m"]), int(match["d"]))
                 if is_full or abs(day - own_day) <= _NEAR:
                     yield match, day
+
+
+def days_of_a_list(path: str, stated: date | None, today: date) -> tuple[date, date]:
+    """Between which days a list was made: by its content, by a date or a year in its name, or else today."""
+    day = stated or read_name(path, today).day
+    years = re.findall(r"(?<!\d)20\d\d(?!\d)", path)
+    if years and not day:
+        return date(int(years[-1]), 1, 1), date(int(years[-1]), 12, 31)
+    return day or today, day or today
 
 
 def is_second_try(source: str, other: str) -> bool:

@@ -12,7 +12,7 @@ from ingest.model.adjustment import Market
 from ingest.model.base import plain
 from ingest.model.errors import IngestError
 from ingest.model.events import IsinChange, Offer, SpinOff
-from ingest.model.notice import Notice
+from ingest.model.notice import INFERRED, Notice
 
 _FIELDS = ("close", "currency", "other_close", "fx")
 _CENT = Decimal("0.01")
@@ -39,6 +39,8 @@ class Prices(NamedTuple):
     standing: Sequence[Quote] = ()
     corrected: Sequence[Quote] = ()
     earlier: Sequence[Quote] = ()
+    # Those of the days between it and the ex-date.
+    later: Sequence[Quote] = ()
     # By action, the new ISIN under which a close is stored, where that change still needs review.
     unproven: Sequence[tuple[str, str]] = ()
 
@@ -55,7 +57,8 @@ def isin_changes(notice: Notice) -> list[tuple[str, str]]:
         return []
     if notice.stage != "tendered" and any(isinstance(event, Offer | SpinOff) for event in notice.events):
         return []
-    return [(notice.isin, e.new_isin) for e in notice.events if isinstance(e, IsinChange) and e.new_isin]
+    isins = (event.new_isin for event in notice.events if isinstance(event, IsinChange))
+    return [(notice.isin, new) for new in isins if new and new != notice.isin]
 
 
 def sort_out(quotes: Iterable[Quote], day: date) -> Prices:
@@ -64,7 +67,8 @@ def sort_out(quotes: Iterable[Quote], day: date) -> Prices:
     latest = {(quote.source, quote.isin, quote.day): quote for quote in ordered}
     standing = sorted((q for q in latest.values() if q.day == day), key=lambda q: (q.name, q.source, q.isin))
     corrected = [quote for quote in ordered if quote.day == day and quote not in standing]
-    return Prices(standing, corrected, [quote for quote in latest.values() if quote.day < day])
+    earlier, later = [q for q in latest.values() if q.day < day], [q for q in latest.values() if q.day > day]
+    return Prices(standing, corrected, earlier, later)
 
 
 def agree(a: Market, b: Market) -> bool:
@@ -112,6 +116,19 @@ def close_implausible(
             f"{used[0].name}: {cause}",
             f"send {used[0].name} again with the right price{unit}; a release takes it as it is",
             files_of(used),
+        )
+
+
+def close_on_a_holiday(plan: Plan, prices: Prices) -> Iterator[Hold]:
+    """A vendor repeats the last close on a holiday. Another price shows that the holiday was none."""
+    holiday = plan.notice.derived.get("last_cum_day")
+    traded = [quote for quote in prices.later if quote.market.close != plan.market.close]
+    if holiday and holiday.source.endswith(INFERRED) and traded:
+        yield hold(
+            Check.CLOSE_ON_A_HOLIDAY,
+            [traded[0].day, described(traded[0].market)],
+            f"{holiday.source}, but the close of {traded[0].day} is {traded[0].said}",
+            f"correct last_cum_day if the share did trade; a release takes the close of {holiday.value}",
         )
 
 

@@ -9,15 +9,17 @@ from typing import NamedTuple
 from ingest.actions.books import Row, expiry_month, series_name
 from ingest.actions.holds import Check, Hold, hold, more
 from ingest.actions.prices import Quote, files_of
-from ingest.engine.arithmetic import rounded
+from ingest.engine.equalization import published_for
 from ingest.engine.factor import PENCE_PER_POUND, r_factor
 from ingest.engine.plan import Plan
-from ingest.engine.series import series_type, strike_decimals
+from ingest.engine.series import adjust_series, series_type, strike_decimals
 from ingest.engine.verify import compare_factor
 from ingest.model.base import plain
 from ingest.model.errors import IngestError
+from ingest.model.notice import Notice
 from ingest.model.result import Figure, Result
 from ingest.model.series import OPTION_TYPES, Series
+from ingest.tables.cells import expiry_day
 
 _PRICES = {"close": "close", "other_close": "other share's close", "fx": "exchange rate"}
 _TICK_PLACES = range(5)
@@ -58,6 +60,13 @@ def against_prices(plan: Plan, quotes: Sequence[Quote]) -> Iterator[Match]:
             yield Match("R-factor", result.r_factor, ours or Decimal(1), quote)
 
 
+def is_the_printed_close(notice: Notice, quote: Quote) -> bool:
+    result = notice.result
+    if not (result and result.close):
+        return False
+    return quote.market.close == _in_unit_of(quote.market.currency or result.currency, result, "close")
+
+
 def _in_unit_of(currency: str | None, result: Result, name: str) -> Decimal:
     value: Decimal = getattr(result, name)
     if name == "fx" or {currency, result.currency} != {"GBP", "GBX"}:
@@ -88,7 +97,7 @@ def against_series(plan: Plan, rows: Sequence[Row]) -> Iterator[Match]:
             if published and (ours := row[f"new_{name}"]) is not None:
                 what = f"new {name.replace('_', ' ')} of {series_name(row)}"
                 yield Match(what, ours if ours in published else published[0], ours)
-        yield from _equalization(result, row)
+        yield from _equalization(plan, series, row)
 
 
 def _is_of(figure: Figure, series: Series, kind: str | None) -> bool:
@@ -140,15 +149,13 @@ def _prices(figures: Sequence[Figure], row: Row) -> list[Decimal]:
     ]
 
 
-def _equalization(result: Result, row: Row) -> Iterator[Match]:
-    for payment in result.equalization if row["equalization_payment"] is not None else ():
-        if (
-            payment.product in (None, row["product"])
-            and (payment.strike, payment.call_put) == (row.get("strike"), row.get("call_put"))
-            and expiry_month({"expiry": payment.expiry}) == expiry_month(row)
-        ):
-            ours = rounded(row["equalization_payment"], max(0, -int(payment.amount.as_tuple().exponent)))
-            yield Match(f"equalization payment of {series_name(row)}", payment.amount, ours)
+def _equalization(plan: Plan, series: Series, row: Row) -> Iterator[Match]:
+    """The row has Eurex's amount, so ours is worked out once more."""
+    rows = [(own, expiry_day(own.expiry)) for own in (plan.notice.result or Result()).equalization]
+    amount = published_for(series, expiry_day(row.get("expiry")), rows)
+    ours = None if amount is None else adjust_series(series, plan).equalization_payment
+    if amount is not None and ours is not None:
+        yield Match(f"equalization payment of {series_name(row)}", amount, ours)
 
 
 def against_factor_used(plan: Plan, rows: Sequence[Row], used: Decimal) -> Iterator[Match]:

@@ -64,6 +64,8 @@ class Trail(Frozen):
 class Version(NamedTuple):
     rows: list[Row]
     trail: Trail
+    # The rows as format 1 wrote them, where one of its versions is out.
+    format_1_rows: list[Row] | None = None
 
     @property
     def digest(self) -> str:
@@ -73,7 +75,8 @@ class Version(NamedTuple):
     @property
     def format_1_digest(self) -> str:
         """As format 1 stored it, so neither its form nor its columns may change."""
-        return self._digest((*_ABOUT_THE_FILE, *extras.COLUMNS))
+        then = self._replace(rows=self.format_1_rows or self.rows)
+        return then._digest((*_ABOUT_THE_FILE, *extras.COLUMNS))
 
     def _digest(self, left_out: Sequence[str]) -> str:
         return self.trail.withdrawn or fingerprint(

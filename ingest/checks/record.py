@@ -8,7 +8,7 @@ from itertools import pairwise
 from ingest.engine import printed
 from ingest.engine.calendar import is_trading_day
 from ingest.engine.settlement import is_out_of_bounds
-from ingest.engine.verify import compare_factor, verify
+from ingest.engine.verify import compare_factor, unstated_dividend, verify
 from ingest.model.events import IsinChange, Offer, Split, kind_label
 from ingest.model.identifiers import is_isin
 from ingest.model.notice import Finding, Notice, doubt
@@ -18,6 +18,7 @@ CHECK_PREFIX = "check_"
 _MAX_DAYS_AHEAD = 550
 _MAX_DAYS_AFTER_CUM = 10
 _MAX_DAYS_TO_SETTLE = 60
+_LAST_DIGIT = Decimal("1e-8")
 _IN_TURN = ("last_trading_day", "booking_date", "value_date")
 
 
@@ -136,9 +137,8 @@ def _factor(notice: Notice, rules: Rules) -> Finding | None:
         f"the printed R-factor {comparison.published} does not follow from the printed terms{given}: "
         f"{comparison.note}"
     )
-    if comparison.computed and abs(Decimal(comparison.computed) - Decimal(comparison.published)) <= Decimal(
-        "1e-8"
-    ):
+    gap = abs(Decimal(comparison.computed or 0) - Decimal(comparison.published))
+    if gap <= _LAST_DIGIT or unstated_dividend(notice, rules.conventions):
         return Finding(status="note", code="factor", message=message)
     return doubt(
         "factor", "result.r_factor", message, filter(None, (comparison.published, comparison.computed))

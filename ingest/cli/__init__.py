@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import typer
 
-from ingest.cli import adjusting, intake, operating, reading, stored
+from ingest.cli import adjusting, exporting, intake, operating, reading, stored
 
 app = typer.Typer(
     help="Turns Eurex corporate-action notices into checked records and adjusted contracts.\n\nStart with: "
@@ -30,7 +30,7 @@ for command in (
     stored.show,
     stored.decide,
     stored.review,
-    stored.export,
+    exporting.export,
     operating.backup,
     reading.schema,
     reading.regress,

@@ -46,6 +46,7 @@ def show_notice(notice: Notice) -> None:
         ("close", result and result.close and f"{result.currency or ''} {result.close:f}".strip()),
         ("R-factor", result and result.r_factor and f"{result.r_factor:f}"),
         ("published", result and result.figures and f"{len(result.figures)} figures"),
+        *(("derived", f"{field} {own.value} ({own.source})") for field, own in notice.derived.items()),
         *((_FINDING_LABELS.get(finding.status, "problem"), finding.message) for finding in notice.findings),
     ]
     table([row for row in rows if row[1]], indent="  ")

@@ -5,6 +5,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -18,8 +19,8 @@ from ingest.cli.options import (
     RulesOption,
     StoreOption,
     WorkersOption,
-    make_reader,
     open_store,
+    store_reader,
 )
 
 if TYPE_CHECKING:
@@ -77,7 +78,7 @@ def watch(
     log.setLevel(logging.INFO)
     with (
         open_store(store, rules, create=True) as opened,
-        Pool(make_reader(rules, known, ocr), workers) as pool,
+        Pool(store_reader(opened, rules, known, ocr), workers) as pool,
     ):
         notifier = Notifier(opened, inbox, arguments) if arguments else None
         watcher = Inbox(inbox, opened, pool, Tracker(settle, patience), notifier)
@@ -110,22 +111,25 @@ def backfill(
     ocr: OcrOption = Ocr.auto,
 ) -> None:
     """Read folders and archives of old notices into the store. A second start resumes."""
-    from ingest.cli.output import say
+    from ingest.cli.output import say, show_gaps
     from ingest.intake.backfill import find_entries, take_in
     from ingest.intake.pool import Pool
+    from ingest.store import factors
 
     stops: list[bool] = []
     total = sum(1 for _ in find_entries(paths, store))
     with (
         open_store(store, rules, create=True) as opened,
-        Pool(make_reader(rules, known, ocr), workers, scheduler) as pool,
+        Pool(store_reader(opened, rules, known, ocr), workers, scheduler) as pool,
     ):
         _on_stop(lambda: stops.append(True))
         with _progress(total) as advance:
             tally = take_in(
                 opened, pool, find_entries(paths, store), lambda *_: advance(), stopped=lambda: bool(stops)
             )
+        gaps = factors.gaps(opened)
     _summarise(tally)
+    show_gaps(gaps)
     if stops:
         say(f"stopped with {total - tally.outcomes.total()} files left; run the same command to go on")
         raise typer.Exit(1)
@@ -188,7 +192,7 @@ def reread(
     from ingest.intake.pool import Pool
     from ingest.model.fields import shown
 
-    with open_store(store, rules) as opened, Pool(make_reader(rules, known, ocr), workers) as pool:
+    with open_store(store, rules) as opened, Pool(store_reader(opened, rules, known, ocr), workers) as pool:
         originals = again.originals(opened)
         with _progress(len(originals)) as advance:
             differences, delivered = again.reread(opened, pool, originals, advance)
@@ -209,13 +213,16 @@ def demo(
     import shutil
 
     from ingest.cli.adjusting import adjust
+    from ingest.cli.exporting import Export, export
     from ingest.cli.output import emit, say
     from ingest.cli.stored import list_
     from ingest.model.errors import UsageError
 
-    inbox, store = folder / "inbox", folder / "store"
+    inbox, archive, store = folder / "inbox", folder / "history", folder / "store"
     try:
-        shutil.copytree(SAMPLES, inbox, dirs_exist_ok=True, copy_function=shutil.copyfile)
+        copy = partial(shutil.copytree, dirs_exist_ok=True, copy_function=shutil.copyfile)
+        copy(SAMPLES, inbox, ignore=shutil.ignore_patterns(archive.name))
+        copy(SAMPLES / archive.name, archive)
     except OSError as error:
         raise UsageError(f"{folder}: cannot be written ({error}); name another folder") from error
     say(f"Synthetic notices, series and closing prices are now in {inbox}.")
@@ -230,7 +237,13 @@ def demo(
     emit(f"$ eurex-ingest adjust {notice} --series {series} --close 61.40")
     adjust([str(notice)], series, ["61.40"], store=store)
     emit()
-    emit(
+    emit(f"$ eurex-ingest backfill {archive} --store {store}")
+    backfill([archive], store=store, workers=1)
+    emit()
+    emit(f"$ eurex-ingest export --format factors --out - --store {store}")
+    sys.stdout.flush()
+    export(Export.factors, Path("-"), store=store)
+    say(
         f"The adjusted series are in {store / 'outbox'}. To clear the flagged notice: "
         f"eurex-ingest review --store {store}"
     )

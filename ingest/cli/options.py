@@ -36,12 +36,12 @@ RulesOption = Annotated[
     ),
 ]
 KnownOption = Annotated[
-    Path | None,
+    list[Path] | None,
     typer.Option(
         "--known",
         metavar="FILE",
         envvar="EUREX_INGEST_KNOWN",
-        help="A CSV of known products and their ISINs, to settle OCR doubts.",
+        help="Eurex's product list or holiday file, or a CSV of products and ISINs. It can be repeated.",
     ),
 ]
 OcrOption = Annotated[Ocr, typer.Option("--ocr", help="Which Tesseract reads scans.")]
@@ -51,7 +51,7 @@ WorkersOption = Annotated[
 ]
 
 
-def make_reader(rules: Path | None, known: Path | None = None, ocr: Ocr = Ocr.auto) -> "Reader":
+def make_reader(rules: Path | None, known: list[Path] | None = None, ocr: Ocr = Ocr.auto) -> "Reader":
     from ingest.reader import Reader
 
     return Reader.from_options(rules, known, ocr.value)
@@ -61,3 +61,9 @@ def open_store(root: Path, rules: Path | None = None, create: bool = False) -> "
     from ingest.store.folder import Store
 
     return Store(root, make_reader(rules).rules, create)
+
+
+def store_reader(store: "Store", rules: Path | None, known: list[Path] | None, ocr: Ocr) -> "Reader":
+    from ingest.intake.backfill import keep_lists
+
+    return keep_lists(store, make_reader(rules, known, ocr), known or ())

@@ -9,9 +9,14 @@ import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO
+from typing import IO, TYPE_CHECKING
 
 from ingest.model.errors import IngestError
+
+if TYPE_CHECKING:
+    from collections import Counter
+
+    from ingest.actions.factors import Gap
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]+")
 _NUMBER = re.compile(r"-?[\d.]*")
@@ -70,3 +75,15 @@ def whole_output(path: Path | None) -> Iterator[IO[bytes]]:
     finally:
         if partial.exists():
             partial.unlink()
+
+
+def show_gaps(gaps: "Counter[Gap | None]") -> None:
+    """How much of the store is a usable history, and what would complete the rest."""
+    from ingest.actions.factors import REMEDIES
+
+    idle = gaps["no factor"] + gaps["cancelled"]
+    emit(
+        f"{gaps.total()} actions in the store: {gaps[None]} usable in the factor history"
+        + f", {idle} without a factor or cancelled" * bool(idle)
+    )
+    table(((gaps[gap], f"need {remedy}") for gap, remedy in REMEDIES.items() if gaps[gap]), indent="  ")

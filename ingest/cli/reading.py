@@ -107,7 +107,7 @@ def schema() -> None:
     """Print the JSON Schema of a record, as parse and export write it."""
     import json
 
-    from ingest.tables.records import record_schema
+    from ingest.export.records import record_schema
 
     print(json.dumps(record_schema(), indent=1))
 

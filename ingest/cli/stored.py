@@ -1,7 +1,7 @@
 """Commands on what the store holds."""
 
 from datetime import datetime
-from enum import Enum, StrEnum
+from enum import Enum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -15,8 +15,8 @@ from ingest.cli.options import (
     OcrOption,
     RulesOption,
     StoreOption,
-    make_reader,
     open_store,
+    store_reader,
 )
 
 if TYPE_CHECKING:
@@ -37,7 +37,11 @@ _STATUSES = (
     "series",
     "prices",
     "final_prices",
+    "products",
+    "holidays",
 )
+_OF_THE_RECORD = ("events", "products", "isin", "effective_date", "derived")
+_DERIVED = " *"
 Id = Annotated[str, typer.Argument(metavar="ID", help="An action's id, or the start of it.")]
 Isin = Annotated[str | None, typer.Option("--isin", metavar="ISIN")]
 Product = Annotated[str | None, typer.Option("--product", metavar="CODE")]
@@ -53,14 +57,6 @@ Until = Annotated[
 ]
 
 
-class Export(StrEnum):
-    jsonl = "jsonl"
-    csv = "csv"
-    xlsx = "xlsx"
-    seev031 = "seev031"
-    ics = "ics"
-
-
 class Verdict(Enum):
     correct = "correct"
     approve = "approve"
@@ -72,7 +68,7 @@ class Verdict(Enum):
     exclude = "exclude"
 
 
-def _filters(
+def filters_of(
     isin: str | None, product: str | None, status: str | None, since: datetime | None, until: datetime | None
 ) -> "Filters":
     from ingest.model.errors import UsageError
@@ -97,7 +93,7 @@ def list_(
     from ingest.cli.output import emit_json, say, table
     from ingest.store.queries import find_actions, find_documents, state_text
 
-    filters = _filters(isin, product, status, since, until)
+    filters = filters_of(isin, product, status, since, until)
     with open_store(store) as opened:
         rows = find_documents(opened, filters) if documents else find_actions(opened, filters)
         if json:
@@ -112,11 +108,17 @@ def list_(
             ]
         else:
             header = ("id", "company", "events", "state")
-            lines = [(row["id"], row["company"], row["events"], state_text(row)) for row in rows]
+            lines = [(row["id"] + _mark(row), row["company"], row["events"], state_text(row)) for row in rows]
     if lines:
         table(lines, header)
+        if any(line[0].endswith(_DERIVED) for line in lines):
+            say(f"{_DERIVED.strip()} the ISIN or the ex-date is derived; `eurex-ingest show` says from what")
     else:
         say("nothing is stored that fits")
+
+
+def _mark(action: "Row") -> str:
+    return _DERIVED * bool(action["derived"].keys() & {"isin", "effective_date"})
 
 
 def _show_state(action: "Row") -> None:
@@ -140,7 +142,7 @@ def show(name: Id, json: JsonOption = False, store: StoreOption = DEFAULT_STORE)
     if json:
         emit_json(
             details.pop("record")
-            | {key: value for key, value in details.items() if key not in ("events", "products")}
+            | {key: value for key, value in details.items() if key not in _OF_THE_RECORD}
         )
         return
     _show_state(action)
@@ -214,12 +216,12 @@ def fixture(
 
     with open_store(store, rules) as opened:
         files = fixture_files(opened, get_action(opened, name))
-    _write_all(folder, files)
+    write_all(folder, files)
     for file_name in files:
         emit(str(folder / file_name))
 
 
-def _write_all(folder: Path, files: dict[str, bytes]) -> None:
+def write_all(folder: Path, files: dict[str, bytes]) -> None:
     from ingest.cli.output import whole_output
     from ingest.model.errors import IngestError
 
@@ -245,41 +247,10 @@ def review(
     from ingest.cli.output import say
     from ingest.web.app import serve
 
-    with open_store(store, rules, create=True):
+    with open_store(store, rules, create=True) as opened:
         serve(
             store,
-            make_reader(rules, known, ocr),
+            store_reader(opened, rules, known, ocr),
             port,
             lambda url: say(f"The review page is at {url} (Ctrl-C stops it)"),
         )
-
-
-def export(
-    output_format: Annotated[
-        Export, typer.Option("--format", help="seev031 writes a folder with a file for each action.")
-    ],
-    out: Annotated[
-        Path, typer.Option(metavar="PATH", help="The file or folder to write; - is standard output.")
-    ],
-    isin: Isin = None,
-    product: Product = None,
-    status: Status = None,
-    since: Since = None,
-    until: Until = None,
-    store: StoreOption = DEFAULT_STORE,
-    rules: RulesOption = None,
-) -> None:
-    """Export actions for other systems."""
-    from ingest.cli.output import say, whole_output
-    from ingest.store import exporting
-
-    filters = _filters(isin, product, status, since, until)
-    with open_store(store, rules) as opened:
-        if output_format == Export.seev031:
-            count, skipped = exporting.export_messages(opened, filters, lambda files: _write_all(out, files))
-        else:
-            with whole_output(out) as file:
-                count, skipped = exporting.export_file(opened, filters, output_format.value, file)
-    say(f"{count} actions exported to {out}")
-    for reason, number in skipped.items():
-        say(f"{number} left out: {reason}")

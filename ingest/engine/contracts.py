@@ -32,7 +32,7 @@ def new_settlement_price(price: Decimal, r: Decimal, decimals: int) -> Decimal:
 
 
 def equalization_payment(settlement_price: Decimal, size: Decimal, new_size: Decimal, r: Decimal) -> Decimal:
-    """Per contract and not rounded; positive means that the holder pays. Inferred."""
+    """Per contract, before it is rounded to the currency; positive means that the holder pays. Inferred."""
     return trimmed(multiply(settlement_price, subtract(multiply(new_size, r), size)))
 
 

@@ -30,6 +30,8 @@ class Plan:
     published_unadjusted: frozenset[str]
     whole_share_lots: bool | None
     strike_decimals: int
+    # None leaves a payment unrounded, as format 1 of the store had it.
+    cash_decimals: int | None
     lepo_price: Decimal | None
     final_prices: PriceList
     successors: dict[str, Successor]
@@ -37,6 +39,7 @@ class Plan:
 
 
 def make_plan(notice: Notice, given: Market, conventions: Conventions) -> Plan:
+    notice = notice.filled()
     _refuse_unfit(notice, conventions)
     market = with_published(given, notice)
     day = first_day(notice)
@@ -57,6 +60,7 @@ def make_plan(notice: Notice, given: Market, conventions: Conventions) -> Plan:
         published_unadjusted=frozenset(notice.result.unadjusted if notice.result else ()),
         whole_share_lots=printed.whole_share_lots(notice, conventions),
         strike_decimals=rounding.pence_strike_decimals if in_pence else rounding.strike_decimals,
+        cash_decimals=rounding.pence_cash_decimals if in_pence else rounding.cash_decimals,
         lepo_price=lepo_price(notice.events, market, factor.r) if factor.r else None,
         final_prices=price_list(
             (*(notice.settlement.prices if notice.settlement else ()), *given.final_prices)
@@ -140,6 +144,11 @@ def _against_terms(notice: Notice, given: Market, rounding: Rounding) -> list[st
 def _warnings(notice: Notice, market: Market, factor: Factor, conventions: Conventions) -> list[str]:
     warnings = [
         finding.message for finding in notice.findings if finding.code in ("pages_missing", "check_figures")
+    ]
+    warnings += [
+        f"the {name} {derived.value} is derived: {derived.source}"
+        for field, name in (("effective_date", "ex-date"), ("last_cum_day", "last cum day"))
+        if (derived := notice.derived.get(field))
     ]
     published = {price.series: price for price in (notice.settlement.prices if notice.settlement else ())}
     warnings += [

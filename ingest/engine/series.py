@@ -5,8 +5,8 @@ from datetime import date
 from decimal import Decimal
 from itertools import combinations
 
-from ingest.engine import contracts, settlement
-from ingest.engine.arithmetic import add, multiply, trimmed
+from ingest.engine import contracts, equalization, settlement
+from ingest.engine.arithmetic import add, multiply, whole_part
 from ingest.engine.calendar import next_trading_day
 from ingest.engine.plan import Plan
 from ingest.engine.settlement import Closing
@@ -63,8 +63,9 @@ def adjust_series(series: Series, plan: Plan, idle: Set[str] = frozenset()) -> O
             series, "basket option: strike and size stay, the basket changes by K (inferred)", True
         )
     notes = ["the factor's rule is inferred"] if plan.factor.inferred else []
-    if series.as_of and series.settlement_price and plan.last_cum_day and series.as_of < plan.last_cum_day:
-        notes.append(f"the settlement price is of {series.as_of}, not of the last cum day")
+    priced = series.price_day or series.as_of
+    if priced and series.settlement_price and plan.last_cum_day and priced < plan.last_cum_day:
+        notes.append(f"the settlement price is of {priced}, not of the last cum day")
     size = series.contract_size
     if size is None:
         size = plan.products[product].standard_size if series.version == 0 else None
@@ -144,12 +145,15 @@ def _option(
     payment = position_payment = None
     if plan.whole_share_lots and size and new_size:
         if series.settlement_price is None:
-            notes.append("no settlement_price given for the equalization payment")
+            notes.append(equalization.NO_PRICE_NOTE)
         else:
-            payment = contracts.equalization_payment(series.settlement_price, size, new_size, r)
-            notes.append("equalization payment: inferred rule")
+            exact = contracts.equalization_payment(series.settlement_price, size, new_size, r)
+            payment = equalization.booked(exact, plan)
+            notes.append(equalization.INFERRED_NOTE)
             if series.position is not None:
-                position_payment = trimmed(multiply(payment, series.position))
+                position_payment = equalization.booked(multiply(exact, series.position), plan)
+    if size and size != whole_part(size) and plan.day and plan.conventions.has_only_whole_lots(plan.day):
+        notes.append("a fractional option lot should no longer exist, so the series may be stale")
 
     shares = cash = None
     if plan.market.share_price and new_size:

@@ -60,6 +60,29 @@ def compare_factor(notice: Notice, conventions: Conventions) -> Comparison | Non
     )
 
 
+def unstated_dividend(notice: Notice, conventions: Conventions) -> tuple[int, Decimal] | None:
+    """An event's place, and an ordinary dividend in whole cents that gives the printed factor exactly.
+
+    The page's own figures must bear that factor out, so nothing that is adjusted rests on the dividend.
+    """
+    result = notice.result
+    priced = [(index, event) for index, event in enumerate(notice.events) if event.kind not in ADMINISTRATIVE]
+    if not (result and result.close and result.r_factor and result.r_factor < 1 and len(priced) == 1):
+        return None
+    index, event = priced[0]
+    if not (isinstance(event, CashPayout) and event.amount and event.ordinary_dividend is None):
+        return None
+    exact = Fraction(result.close) - Fraction(event.amount) / (1 - Fraction(result.r_factor))
+    ordinary = rounded(to_decimal(exact), 2)
+    if not 0 < ordinary < result.close / 4 or result.fx:
+        return None
+    comparisons = verify(notice.with_value(f"events.{index}.ordinary_dividend", ordinary), conventions)
+    verdicts = [comparison.verdict for comparison in comparisons]
+    is_proven = verdicts[0] == "agrees" and "agrees" in verdicts[1:] and "differs" not in verdicts
+    stated = compare_factor(notice, conventions)
+    return (index, ordinary) if is_proven and stated and stated.verdict == "differs" else None
+
+
 def _likely_cause(notice: Notice, result: Result, computed: Decimal | None) -> str:
     r = Fraction(result.r_factor or 1)
     if computed is None:

@@ -3,13 +3,15 @@
 import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePath
 
-from ingest.intake.examine import Job, internal_error
+from ingest.intake.examine import Job, examine, internal_error
 from ingest.intake.pool import Pool
 from ingest.intake.sources import Entry, entries, walk
+from ingest.market.lists import Reference
 from ingest.model.errors import IngestError, UsageError
+from ingest.reader import Reader
 from ingest.store import deliveries, documents, outbox, queries
 from ingest.store.arrivals import Arrival, Examined, Way
 from ingest.store.folder import Store
@@ -38,6 +40,16 @@ def find_entries(paths: Sequence[Path], store: Path) -> Iterator[Entry]:
         for file in walk(path, frozenset({store.resolve()}))
         for entry in entries(file)
     )
+
+
+def keep_lists(store: Store, reader: Reader, paths: Sequence[Path]) -> Reader:
+    """Stores Eurex's lists among the known files. The store then applies them, and not the reader."""
+    names = {edition.name for edition in (*reader.reference.product_lists, *reader.reference.holiday_files)}
+    for entry in (Entry.of(path).below(path.parent) for path in paths):
+        if entry.name in names and isinstance(job := entry.job(), Job):
+            arrival = Arrival(job.sha256, "backfill", entry.root, entry.name, entry.source)
+            documents.add(store, [(examine(reader, job), job.data)], [arrival])
+    return replace(reader, reference=Reference())
 
 
 def take_in(

@@ -2,7 +2,7 @@
 
 import traceback
 from pathlib import PurePath
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from ingest.checks.record import CHECK_PREFIX
 from ingest.model.errors import IngestError
@@ -10,7 +10,7 @@ from ingest.model.notice import unreadable
 from ingest.read.formats import is_image, is_pdf
 from ingest.reader import Reader
 from ingest.store.arrivals import Examined
-from ingest.tables import final_prices, prices, series
+from ingest.tables import final_prices, prices, reference, series
 from ingest.tables.sheet import find_sheet
 
 # A table further down is part of a notice.
@@ -71,11 +71,15 @@ def _as_table(job: Job) -> Examined | None:
     sheet = find_sheet(
         PurePath(job.source).name,
         job.data,
-        lambda row: any(kind.is_header(row) for kind in (prices, final_prices, series)),
+        lambda row: any(kind.is_header(row) for kind in (reference, prices, final_prices, series)),
     )
     if sheet is None or sheet.header_row > _MAX_TITLE_ROWS:
         return None
-    kind = "csv" if sheet.delimiter else "xlsx"
+    kind = "csv" if sheet.delimiter else "xlsx" if job.data.startswith(b"PK") else "json"
+    if reference.is_header(sheet.header):
+        contents = reference.read_reference(sheet)
+        name: Literal["products", "holidays"] = "products" if contents.products else "holidays"
+        return Examined(job.sha256, job.source, name, name, kind, made_on=contents.day)
     if final_prices.is_header(sheet.header):
         listed = final_prices.read_final_prices(sheet)
         return Examined(job.sha256, job.source, "final_prices", "final_prices", kind, final_prices=listed)

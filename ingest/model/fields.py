@@ -6,7 +6,9 @@ from typing import Any
 from ingest.model.notice import Notice
 
 # These say how a record was read, not what it holds.
-ABOUT_THE_READING = frozenset({"schema_version", "source", "problems", "findings", "evidence", "stages"})
+ABOUT_THE_READING = frozenset(
+    {"schema_version", "source", "problems", "findings", "evidence", "stages", "derived"}
+)
 
 
 def flatten(value: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:

@@ -51,6 +51,13 @@ class Finding(Frozen):
     evidence: Evidence | None = None
 
 
+class Derived(Frozen):
+    """A value that no document states, and how it is known."""
+
+    value: str
+    source: str
+
+
 class Notice(Frozen):
     schema_version: Literal[1] = 1
     source: str | None = None
@@ -73,6 +80,7 @@ class Notice(Frozen):
     settlement: Settlement | None = None
     changes: tuple[Change, ...] = ()
     stages: tuple[Stage, ...] = ()
+    derived: dict[str, Derived] = Field(default_factory=dict)
     problems: tuple[str, ...] = ()
     findings: tuple[Finding, ...] = ()
     evidence: dict[str, Evidence] = Field(default_factory=dict)
@@ -88,6 +96,29 @@ class Notice(Frozen):
                 "problems": tuple(finding.message for finding in ordered if finding.status != "note"),
             }
         )
+
+    def with_value(self, field: str, value: object) -> Self:
+        """`field` is one of the record's own, or of an event or a product."""
+        part, _, rest = field.partition(".")
+        if rest:
+            index, _, name = rest.partition(".")
+            items = list(getattr(self, part))
+            items[int(index)] = items[int(index)].model_validate({**dict(items[int(index)]), name: value})
+            value = tuple(items)
+        return self.model_copy(update={part: value})
+
+    def filled(self) -> Self:
+        """The record to work with: derived values stand in their fields, and `derived` still names them."""
+        notice = self
+        for field, derived in self.derived.items():
+            is_day = field.endswith(("_date", "_day"))
+            notice = notice.with_value(field, date.fromisoformat(derived.value) if is_day else derived.value)
+        gaps = [own for own in self.findings if own.status == "incomplete" and own.field in self.derived]
+        return notice.with_findings(own for own in self.findings if own not in gaps) if gaps else notice
+
+    @property
+    def derivations(self) -> list[str]:
+        return [f"{field} {own.value} is derived: {own.source}" for field, own in self.derived.items()]
 
     @property
     def stage(self) -> StageName | None:
@@ -108,6 +139,8 @@ class Notice(Frozen):
         return self.status not in ("not_a_notice", "unreadable")
 
 
+# Ends the source of a derived value that rests on a rule of thumb.
+INFERRED = "(inferred)"
 # The code of a finding on a passage that was not understood.
 UNKNOWN = "unknown"
 # The code of a finding that the ex-date is put off or yet to be set, so that no earlier one holds.

@@ -27,6 +27,7 @@ class Series(NamedTuple):
     price_decimals: int | None = None
     as_of: date | None = None
     ex_day_price: Decimal | None = None
+    price_day: date | None = None
 
 
 class Outcome(NamedTuple):

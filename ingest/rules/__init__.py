@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from ingest.model.errors import UsageError, describe_invalid
-from ingest.rules.schema import Conventions, Language, Notation, Ocr, RuleFiles, Words
+from ingest.rules.schema import Conventions, Language, Markets, Notation, Ocr, RuleFiles, Words
 
 _PACKAGED = Path(__file__).parent / "builtin"
 # A wheel carries the rules inside the package; a checkout keeps them at its root.
@@ -25,6 +25,7 @@ class Rules:
     ocr: Ocr
     languages: dict[str, Language]
     words: dict[str, Words]
+    markets: Markets
 
 
 RuleTexts = tuple[tuple[str, str], ...]
@@ -64,7 +65,7 @@ def load(own: RuleTexts = ()) -> Rules:
                 if (group, tag) not in declared:
                     raise UsageError(f"{name}: cues.{group}.{tag} is not a known cue; see docs/rules.md")
     languages, words = {"en": files.en, "de": files.de}, {"en": files.en_words, "de": files.de_words}
-    return Rules(files.conventions, files.notation, files.ocr, languages, words)
+    return Rules(files.conventions, files.notation, files.ocr, languages, words, files.markets)
 
 
 def _parse(name: str, text: str) -> dict[str, Any]:

@@ -43,10 +43,13 @@ class Rounding(_Strict):
     flex_strike_decimals: Places
     price_decimals: Places
     whole_share_lots: bool
+    cash_decimals: Places
+    pence_cash_decimals: Places
 
 
 class Listing(_Strict):
     lepo_strike: Positive
+    fractional_lots_gone: date
     plain_currencies: tuple[Currency, ...]
 
 
@@ -71,6 +74,9 @@ class Conventions(_Strict):
         for entry in sorted(entries, key=lambda entry: str(entry.get("since"))):
             full.append({**(full[-1] if full else {}), "since": None, **entry})
         return {**data, "rounding": full}
+
+    def has_only_whole_lots(self, day: date) -> bool:
+        return day >= self.listing.fractional_lots_gone
 
     def rounding_on(self, day: date | None) -> Rounding:
         """The conventions for an ex-date; the newest where there is no date."""
@@ -134,8 +140,46 @@ class Ocr(_Strict):
     isin_formats: dict[str, Pattern]
 
 
+class HomeMarket(_Strict):
+    name: str
+    countries: tuple[str, ...] = ()
+    currencies: tuple[Currency, ...] = ()
+    in_euros: bool = False
+
+
+def _days(text: str) -> frozenset[date]:
+    lines = (line.partition(":") for line in text.strip().splitlines())
+    return frozenset(
+        date.fromisoformat(f"{year.strip()}-{day}") for year, _, days in lines for day in days.split()
+    )
+
+
+def _are_days(text: str) -> str:
+    _days(text)
+    return text
+
+
+class Markets(_Strict):
+    name_words: tuple[str, ...]
+    legal_forms: dict[str, tuple[str, ...]]
+    home: dict[str, HomeMarket]
+    closed: dict[str, Annotated[str, AfterValidator(_are_days)]]
+
+    @cached_property
+    def idle_words(self) -> frozenset[str]:
+        return frozenset(self.name_words)
+
+    @cached_property
+    def _closed_days(self) -> dict[str, frozenset[date]]:
+        return {market: _days(text) for market, text in self.closed.items()}
+
+    def closed_days(self, market: str) -> frozenset[date]:
+        return self._closed_days.get(market, frozenset())
+
+
 class RuleFiles(_Strict):
     conventions: Conventions
+    markets: Markets
     notation: Notation
     ocr: Ocr
     en: Language

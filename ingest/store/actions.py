@@ -1,18 +1,22 @@
 """Keeps the actions in step with the documents. Everything here runs inside a transaction."""
 
+import json
 from collections.abc import Iterable, Mapping
 
-from ingest.actions.decisions import corrected, is_rejected, parts_of, with_verdicts
+from ingest.actions.decisions import Decision, corrected, is_rejected, parts_of, with_verdicts
 from ingest.actions.grouping import Group, Trace, group, trace_of
 from ingest.actions.merging import merge
 from ingest.actions.succession import Source
+from ingest.checks.listed import against_market, with_list
 from ingest.checks.record import checked
 from ingest.engine.calendar import last_cum_day
+from ingest.market.lists import Reference
+from ingest.market.shares import day_of, siblings
 from ingest.model.events import describe
-from ingest.model.notice import Notice, doubt
-from ingest.store import outbox
+from ingest.model.notice import INFERRED, Derived, Notice, doubt
+from ingest.store import market, outbox
 from ingest.store.folder import Store, now
-from ingest.store.queries import decisions_on, reading_of
+from ingest.store.queries import decisions_on, reading_of, siblings_of
 
 
 def file_trace(store: Store, sha256: str, notice: Notice | None) -> set[str]:
@@ -27,14 +31,27 @@ def file_trace(store: Store, sha256: str, notice: Notice | None) -> set[str]:
             [(key, sha256) for key in Trace.model_validate_json(row["trace"]).keys],
         )
     decisions = decisions_on(store, [sha256])
-    trace = notice and trace_of(
-        sha256, corrected(notice, decisions, store.rules), parts_of(sha256, decisions), store.rules
-    )
+    reference = market.reference(store)
+    if notice and (decisions or reference.product_lists or reference.holiday_files):
+        notice = against_market(
+            _as_known(store, sha256, notice, decisions, reference), reference, store.rules
+        )
+    trace = notice and trace_of(sha256, notice, parts_of(sha256, decisions), store.rules)
     db.execute("UPDATE documents SET trace = ? WHERE sha256 = ?", (trace and trace.model_dump_json(), sha256))
     db.executemany(
         "INSERT OR IGNORE INTO links VALUES (?, ?)", [(key, sha256) for key in trace.keys] if trace else []
     )
     return neighbours
+
+
+def _as_known(
+    store: Store, sha256: str, notice: Notice, decisions: list[Decision], reference: Reference
+) -> Notice:
+    """A document's reading, as the product lists settle it and as people have corrected it."""
+    if reference.product_lists:
+        kind = store.db.execute("SELECT format FROM documents WHERE sha256 = ?", (sha256,)).fetchone()[0]
+        notice = with_list(notice, reference, store.rules, is_scan=kind == "scan")
+    return corrected(notice, decisions, store.rules)
 
 
 def regroup(store: Store, changed: Iterable[str], at_hand: Mapping[str, Notice]) -> dict[str, Notice | None]:
@@ -58,9 +75,10 @@ def regroup(store: Store, changed: Iterable[str], at_hand: Mapping[str, Notice])
         touched |= dict.fromkeys(_retire(store, old, heir))
     # An unclear document casts doubt on actions that it is no member of, so its whole family is looked at.
     look_at_all = any(trace.revises for trace in traces.values())
+    reference = market.reference(store)
     for own in groups:
         if (look_at_all or after[own.id] != before.get(own.id) or after[own.id] & changed) and (
-            notice := _save(store, own, at_hand)
+            notice := _save(store, own, at_hand, reference)
         ):
             touched[own.id] = notice
     return touched
@@ -89,44 +107,44 @@ def _family(store: Store, start: Iterable[str], homes: dict[str, str | None]) ->
     return traces
 
 
-def _save(store: Store, own: Group, at_hand: Mapping[str, Notice]) -> Notice | None:
-    """Returns the record, if it is a new revision."""
+def _save(store: Store, own: Group, at_hand: Mapping[str, Notice], reference: Reference) -> Notice | None:
+    """Returns the record, if it or the share's other products changed."""
     documents = sorted(member.sha256 for member in own.members)
-    notice, rejected = _record(store, own, at_hand)
-    record, db, action = notice.model_dump_json(), store.db, own.id
+    notice, rejected = _record(store, own, at_hand, reference)
+    db, action = store.db, own.id
     current = db.execute(
-        "SELECT record, documents, state, "
+        "SELECT record, documents, state, derived, "
         "products FROM actions JOIN revisions ON revisions.id = revision WHERE actions.id = ?",
         (action,),
     ).fetchone()
+    notice = _with_first_sources(notice, current["derived"]) if current else notice
+    record, filled = notice.model_dump_json(), notice.filled()
+    has_other_siblings = bool(reference.product_lists) and _keep_siblings(store, action, filled, reference)
     if current and (current["record"], current["documents"], current["state"] == "rejected") == (
         record,
         " ".join(documents),
         rejected,
     ):
-        return None
+        return notice if has_other_siblings else None
     revision = db.execute(
         "INSERT INTO revisions VALUES (NULL, ?, ?, ?, ?)", (action, now(), " ".join(documents), record)
     ).lastrowid
     codes = [product.code for product in notice.products]
-    days = (
-        notice.effective_date or notice.page_date or notice.issue_date,
-        notice.effective_date,
-        last_cum_day(notice, store.rules.conventions.calendar),
-    )
+    days = day_of(filled), filled.effective_date, last_cum_day(filled, store.rules.conventions.calendar)
     events = "; ".join(map(describe, notice.events))
     db.execute(
-        "INSERT OR REPLACE INTO actions VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, '', '[]', 0)",
+        "INSERT OR REPLACE INTO actions VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, '', '[]', 0, ?)",
         (
             action,
             revision,
-            notice.isin,
+            filled.isin,
             notice.company,
             *(day and day.isoformat() for day in days),
             events,
             " ".join(codes),
             notice.status,
             "rejected" if rejected else "waiting",
+            json.dumps({field: dict(derived) for field, derived in notice.derived.items()}),
         ),
     )
     if current:
@@ -142,13 +160,38 @@ def _save(store: Store, own: Group, at_hand: Mapping[str, Notice]) -> Notice | N
     return notice
 
 
-def _record(store: Store, own: Group, at_hand: Mapping[str, Notice]) -> tuple[Notice, bool]:
+def _with_first_sources(notice: Notice, stored: str) -> Notice:
+    """The next day's list, which says the same, makes no new revision."""
+    before = {field: Derived(**derived) for field, derived in json.loads(stored).items()}
+    same = {
+        f: old for f, old in before.items() if f in notice.derived and notice.derived[f].value == old.value
+    }
+    same = {field: old for field, old in same.items() if not old.source.endswith(INFERRED)}
+    return notice.model_copy(update={"derived": notice.derived | same}) if same else notice
+
+
+def _keep_siblings(store: Store, action: str, notice: Notice, reference: Reference) -> bool:
+    """Notes the share's other products, and says whether they changed."""
+    codes = list(siblings(notice, reference, store.rules))
+    if codes == siblings_of(store, action):
+        return False
+    store.db.execute("DELETE FROM siblings WHERE action = ?", (action,))
+    store.db.executemany("INSERT INTO siblings VALUES (?, ?)", [(code, action) for code in codes])
+    return True
+
+
+def _record(
+    store: Store, own: Group, at_hand: Mapping[str, Notice], reference: Reference
+) -> tuple[Notice, bool]:
     """The action's record, and whether all of its documents were rejected."""
     decided = {member.sha256: decisions_on(store, [member.sha256]) for member in own.members}
     standing = [sha256 for sha256, decisions in decided.items() if not is_rejected(decisions)]
     sources = [
         Source.of(
-            sha256, corrected(at_hand.get(sha256) or reading_of(store, sha256), decided[sha256], store.rules)
+            sha256,
+            _as_known(
+                store, sha256, at_hand.get(sha256) or reading_of(store, sha256), decided[sha256], reference
+            ),
         )
         for sha256 in standing or decided
     ]
@@ -164,6 +207,7 @@ def _record(store: Store, own: Group, at_hand: Mapping[str, Notice]) -> tuple[No
     ]
     if doubts or len(sources) > 1:
         notice = checked(notice.model_copy(update={"findings": (*notice.findings, *doubts)}), store.rules)
+    notice = against_market(notice, reference, store.rules)
     decisions = list({d.number: d for source in sources for d in decided[source.sha256]}.values())
     return with_verdicts(notice, decisions) if decisions else notice, not standing
 
@@ -177,7 +221,8 @@ def _retire(store: Store, old: str, heir: str | None) -> set[str]:
     row = db.execute("SELECT products FROM actions WHERE id = ?", (old,)).fetchone()
     _forget_products(store, old, row["products"])
     db.execute("DELETE FROM actions WHERE id = ?", (old,))
-    db.execute("DELETE FROM isin_changes WHERE action = ?", (old,))
+    for table in ("isin_changes", "siblings"):
+        db.execute(f"DELETE FROM {table} WHERE action = ?", (old,))
     if heir is None:
         return set()
     for table in ("revisions", "handovers", "messages", "aliases", "transitions"):

@@ -18,7 +18,7 @@ class Examined:
 
     sha256: str
     source: str
-    kind: Literal["notice", "series", "prices", "final_prices", "failed"]
+    kind: Literal["notice", "series", "prices", "final_prices", "products", "holidays", "failed"]
     status: str
     format: str = "unknown"
     pages: int = 0
@@ -28,6 +28,8 @@ class Examined:
     snapshots: list[tuple[str, date | None]] = field(default_factory=list)
     closes: list[Close] = field(default_factory=list)
     final_prices: list[FinalPrice] = field(default_factory=list)
+    # The day that a list states for itself.
+    made_on: date | None = None
 
 
 class Arrival(NamedTuple):

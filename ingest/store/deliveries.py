@@ -3,13 +3,14 @@
 from datetime import date, timedelta
 from typing import NamedTuple
 
+from ingest.actions.books import RECENT
 from ingest.actions.names import is_copy, read_name
 from ingest.checks.close import LOOK_BACK_DAYS
 from ingest.store.arrivals import UPLOADS, Arrival, Examined
 from ingest.store.folder import Store, now
 from ingest.store.inputs import isins_of
 
-TABLES = ("series", "prices", "final_prices")
+TABLES = ("series", "prices", "final_prices", "products", "holidays")
 
 
 class _Delivery(NamedTuple):
@@ -35,7 +36,7 @@ def enter(store: Store, item: Examined, arrivals: list[Arrival]) -> set[str]:
             store.db.execute("INSERT OR REPLACE INTO failures VALUES (?, ?, ?, ?, NULL)", row)
         elif arrival.by == "inbox":
             store.db.execute("DELETE FROM failures WHERE path = ?", (arrival.path,))
-        if item.kind in TABLES and (delivered := _deliver(store, item, arrival)):
+        if item.kind in _ENTER and (delivered := _deliver(store, item, arrival)):
             due |= _ENTER[item.kind](store, item, delivered)
     return due
 
@@ -104,9 +105,10 @@ def _enter_series(store: Store, item: Examined, delivered: _Delivery) -> set[str
     db.executemany("INSERT INTO holdings VALUES (?, ?)", [(code, delivery) for code in products])
     # A snapshot also speaks of the products that its source no longer holds.
     query = """
-        SELECT id FROM actions WHERE day > ? AND EXISTS (
-            SELECT 1 FROM action_products JOIN holdings USING (product)
-            JOIN deliveries ON deliveries.id = delivery WHERE action = actions.id AND source = ?)"""
+        WITH held AS (SELECT product FROM holdings JOIN deliveries ON id = delivery WHERE source = ?2)
+        SELECT id FROM actions WHERE day > ?1 AND id IN (
+            SELECT action FROM action_products WHERE product IN held
+            UNION SELECT action FROM siblings WHERE product IN held)"""
     # A new source's file may be meant for an action that seems to lie before it.
     is_new = db.execute("SELECT count(*) FROM deliveries WHERE source = ?", (source,)).fetchone()[0] == 1
     return {row[0] for row in db.execute(query, ("" if is_new else min(days), source))}
@@ -132,7 +134,9 @@ def _enter_closes(store: Store, item: Examined, delivered: _Delivery) -> set[str
         row[0]
         for isin, (first, last) in spans.items()
         for same in isins_of(store, isin)
-        for row in store.db.execute(query, (same, str(first), str(last + timedelta(days=LOOK_BACK_DAYS))))
+        for row in store.db.execute(
+            query, (same, str(first - RECENT), str(last + timedelta(days=LOOK_BACK_DAYS)))
+        )
     }
 
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from ingest.model.notice import Notice
-from ingest.store import actions, deliveries, handover, outbox
+from ingest.store import actions, deliveries, handover, market, outbox, queries
 from ingest.store.arrivals import Arrival, Examined
 from ingest.store.folder import Store, now
 
@@ -28,8 +28,9 @@ def add(
         originals = {store.original(item.sha256): data for item, data in files if data is not None}
         store.write_files({path: data for path, data in originals.items() if not path.exists()})
         notices: dict[str, Notice] = {}
-        changed, due = set(), set()
-        for item, _ in files:
+        changed, due, relisted = set(), set(), set()
+        # Lists come first, so that the notices beside them are filed only once.
+        for item, _ in sorted(files, key=lambda file: file[0].kind not in market.KINDS):
             own = by_hash[item.sha256]
             if _enter(store, item, any(arrival.by == "backfill" for arrival in own)):
                 notice = (
@@ -39,6 +40,9 @@ def add(
                 changed |= {item.sha256} | actions.file_trace(store, item.sha256, notice)
                 own = own or [Arrival.as_first_named(item)]
             due |= deliveries.enter(store, item, own)
+            relisted |= market.enter(store, item, own)
+        for sha256 in relisted - changed:
+            changed |= {sha256} | actions.file_trace(store, sha256, queries.reading_of(store, sha256))
         handover.advance(store, actions.regroup(store, changed, notices), due)
     return outbox.deliver(store)
 

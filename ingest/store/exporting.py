@@ -10,12 +10,13 @@ from itertools import islice
 from typing import IO
 
 from ingest.engine.plan import make_plan
+from ingest.export import factors, records, seev031
+from ingest.export.records import ActionRecord
 from ingest.model.errors import IngestError
+from ingest.store.factors import history
 from ingest.store.folder import Store, now
 from ingest.store.inputs import stored_market
 from ingest.store.queries import Filters, find_actions, record_of
-from ingest.tables import records, seev031
-from ingest.tables.records import ActionRecord
 from ingest.tables.write import as_block, write_csv, write_xlsx
 
 Outcome = tuple[int, Counter[str]]
@@ -32,13 +33,27 @@ def action_records(store: Store, filters: Filters) -> Iterator[ActionRecord]:
                     notice, stored_market(store, action, notice), store.rules.conventions
                 ).factor.r
         stored = {name: action[name] for name in ("id", "state", "revision", "status")}
-        cum_day = action["last_cum_day"] and date.fromisoformat(action["last_cum_day"])
+        # A derived value stays out of its field, and so does a day that follows from one.
+        is_stated = action["last_cum_day"] and notice.derived.keys().isdisjoint(
+            ("effective_date", "last_cum_day")
+        )
+        cum_day = date.fromisoformat(action["last_cum_day"]) if is_stated else notice.last_cum_day
         yield ActionRecord.model_construct(
             **{**dict(notice), **stored, "last_cum_day": cum_day, "r_factor": r_factor}
         )
 
 
+def export_factors(store: Store, filters: Filters, out: IO[bytes]) -> Outcome:
+    steps = history(store, filters)
+    text = io.TextIOWrapper(out, encoding="utf-8", newline="")
+    write_csv(text, factors.COLUMNS, factors.blocks(step for step in steps if step.is_listed))
+    text.detach()
+    return sum(step.is_listed for step in steps), factors.left_out(steps)
+
+
 def export_file(store: Store, filters: Filters, kind: str, out: IO[bytes]) -> Outcome:
+    if kind == "factors":
+        return export_factors(store, filters, out)
     count, skipped = 0, Counter[str]()
 
     def chosen() -> Iterator[ActionRecord]:
@@ -46,19 +61,19 @@ def export_file(store: Store, filters: Filters, kind: str, out: IO[bytes]) -> Ou
         for record in action_records(store, filters):
             if record.state == "rejected" and filters.status != "rejected" and kind != "ics":
                 skipped["rejected"] += 1
-            elif kind == "ics" and not record.effective_date:
+            elif kind == "ics" and not record.filled().effective_date:
                 skipped["no ex-date"] += 1
             else:
                 count += 1
                 yield record
 
-    blocks = (as_block(records.table_rows(record)) for record in chosen())
+    blocks = (as_block(records.table_rows(record.filled())) for record in chosen())
     if kind == "jsonl":
         out.writelines(record.model_dump_json().encode() + b"\n" for record in chosen())
     elif kind == "ics":
-        from ingest.tables.ics import calendar_bytes
+        from ingest.export.ics import calendar_bytes
 
-        out.write(calendar_bytes(chosen()))
+        out.write(calendar_bytes(record.filled() for record in chosen()))
     elif kind == "xlsx":
         write_xlsx(out, "Actions", records.COLUMNS, blocks)
     else:
@@ -85,7 +100,9 @@ def export_messages(store: Store, filters: Filters, write: Callable[[dict[str, b
                     skipped[reason] += 1
                     continue
                 event_id = sent[0]["event_id"] if sent else seev031.short_id(str(record.id))
-                digest = hashlib.sha256(seev031.message_bytes(record, event_id, "-", None)).hexdigest()
+                digest = hashlib.sha256(
+                    seev031.message_bytes(record.filled(), event_id, "-", None)
+                ).hexdigest()
                 ids = [row["id"] for row in sent]
                 if not sent or sent[0]["digest"] != digest:
                     ids.insert(0, seev031.short_id(f"{event_id}-{len(sent) + 1}"))
@@ -94,7 +111,7 @@ def export_messages(store: Store, filters: Filters, write: Callable[[dict[str, b
                         (ids[0], record.id, event_id, digest, now()),
                     )
                 files[f"{record.id}.xml"] = seev031.message_bytes(
-                    record, event_id, ids[0], ids[1] if len(ids) > 1 else None
+                    record.filled(), event_id, ids[0], ids[1] if len(ids) > 1 else None
                 )
             write(files)
             count += len(files)

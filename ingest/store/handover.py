@@ -54,7 +54,7 @@ def _note_isin_changes(store: Store, action: Row, notice: Notice) -> set[str]:
         tuple(row)
         for row in db.execute("SELECT old, new, is_sound FROM isin_changes WHERE action = ?", (action["id"],))
     ]
-    pairs = [] if action["state"] == "rejected" else isin_changes(notice)
+    pairs = [] if action["state"] == "rejected" else isin_changes(notice.filled())
     new = [(*pair, notice.status != "needs_review") for pair in pairs]
     if old == new:
         return set()

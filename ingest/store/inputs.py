@@ -19,7 +19,7 @@ from ingest.model.deals import FinalPrice
 from ingest.model.notice import Notice
 from ingest.store.folder import Store
 from ingest.store.outbox import current_versions
-from ingest.store.queries import Row, decisions_on, get_action, record_of
+from ingest.store.queries import Row, decisions_on, get_action, record_of, siblings_of
 from ingest.tables.series import SeriesTable, read_series
 
 
@@ -28,8 +28,9 @@ def case_of(store: Store, action: Row, notice: Notice) -> Case:
         row[0] for row in store.db.execute("SELECT sha256 FROM documents WHERE action = ?", (action["id"],))
     ]
     decisions, handed = decisions_on(store, documents), current_versions(store, action["id"])
-    ex_date = first_day(notice)
-    known, quotes = _snapshots(store, action["products"], ex_date), _prices(store, action)
+    notice = notice.filled()
+    ex_date, others = first_day(notice), siblings_of(store, action["id"])
+    known, quotes = _snapshots(store, action["products"], ex_date), stored_prices(store, action)
     snapshots = [snapshot for snapshot in known if ex_date and snapshot.as_of < ex_date]
     return Case(
         notice=notice,
@@ -38,12 +39,19 @@ def case_of(store: Store, action: Row, notice: Notice) -> Case:
         snapshots=snapshots,
         late=known[len(snapshots) :],
         read=cache(partial(_rows, store, action["products"])),
+        unnamed=books.choose(
+            (own for own in _snapshots(store, others, ex_date) if ex_date and own.as_of < ex_date),
+            partial(_rows, store, others),
+        )
+        if others
+        else (),
         prices=quotes,
         final_prices=_final_prices(store, action["products"]),
         earlier=partial(_earlier, store, action),
         handed=handed,
         is_rejected=action["state"] == "rejected",
         released={key: decision.by for decision in in_force(decisions) for key in decision.holds},
+        confirmed_days={decision.ex_date for decision in in_force(decisions)},
         failed=_failed(store, [*(own[-1] for own in books.by_source(snapshots)), *quotes.standing]),
         record=(*sorted(documents), *(str(decision.number) for decision in decisions)),
     )
@@ -99,7 +107,7 @@ def isins_of(store: Store, isin: str, only_sound: bool = False) -> list[str]:
     return found
 
 
-def _prices(store: Store, action: Row) -> Prices:
+def stored_prices(store: Store, action: Row) -> Prices:
     """A file with a date in its name is of that day alone, so sent again it replaces all that it said."""
     if not (action["isin"] and action["last_cum_day"]):
         return Prices()
@@ -112,8 +120,11 @@ def _prices(store: Store, action: Row) -> Prices:
         ) AND NOT EXISTS (
             SELECT 1 FROM exclusions e
             WHERE subject = ? AND e.delivery = closes.delivery AND e.day = closes.day)"""
+    eve = (
+        date.fromisoformat(action["effective_date"]) - timedelta(days=1) if action["effective_date"] else day
+    )
     rows = store.db.execute(
-        query, (*isins, str(day - timedelta(days=LOOK_BACK_DAYS)), str(day), action["isin"])
+        query, (*isins, str(day - timedelta(days=LOOK_BACK_DAYS)), str(max(day, eve)), action["isin"])
     )
     found = prices.sort_out(
         (
@@ -158,11 +169,11 @@ def _earlier(store: Store, action: Row, product: str, since: date) -> list[Earli
     found = []
     for row in store.db.execute(query, (product, str(since), action["day"], action["id"])).fetchall():
         other = get_action(store, row[0])
-        found.append(Earlier(other["id"], record_of(store, other), _trail(store, other)))
+        found.append(Earlier(other["id"], record_of(store, other).filled(), trail_of(store, other)))
     return found
 
 
-def _trail(store: Store, action: Row) -> Trail | None:
+def trail_of(store: Store, action: Row) -> Trail | None:
     handed = current_versions(store, action["id"]) if action["state"] == "adjusted" else ()
     return handed[0].trail if handed else None
 
@@ -171,5 +182,5 @@ def stored_market(store: Store, action: Row, notice: Notice) -> Market:
     """The prices that went out, or else those at hand. Eurex's own close goes before both."""
     if notice.result and notice.result.close:
         return Market()
-    trail = _trail(store, action)
-    return trail.prices if trail else prices.choose(_prices(store, action).standing)[0]
+    trail = trail_of(store, action)
+    return trail.prices if trail else prices.choose(stored_prices(store, action).standing)[0]

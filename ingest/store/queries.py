@@ -56,8 +56,8 @@ class Filters:
             ("day <= ?", self.until and self.until.isoformat()),
             *(
                 (
-                    "instr(lower(actions.id || ' ' || ifnull(company, "
-                    "'') || ' ' || products || ' ' || events), lower(?))",
+                    "instr(lower(actions.id || ' ' || ifnull(company, '') || ' ' || ifnull(isin, '') "
+                    "|| ' ' || products || ' ' || events), lower(?))",
                     word,
                 )
                 for word in words
@@ -92,6 +92,7 @@ def _action(row: sqlite3.Row) -> Row:
         **row,
         "products": row["products"].split(),
         "holds": json.loads(row["holds"]),
+        "derived": json.loads(row["derived"]),
         "confirmed_by_eurex": bool(row["confirmed_by_eurex"]),
     }
 
@@ -158,9 +159,16 @@ def get_action(store: Store, name: str) -> Row:
     raise IngestError(f"{name}: no such action in {store.root}; `eurex-ingest list` shows the ids")
 
 
-def record_of(store: Store, action: Row) -> Notice:
-    row = store.db.execute("SELECT record FROM revisions WHERE id = ?", (action["revision"],)).fetchone()
+def record_of(store: Store, action: Row, with_evidence: bool = True) -> Notice:
+    record = "record" if with_evidence else "json_remove(record, '$.evidence')"
+    row = store.db.execute(f"SELECT {record} FROM revisions WHERE id = ?", (action["revision"],)).fetchone()
     return Notice.model_validate_json(row[0])
+
+
+def siblings_of(store: Store, action: str) -> list[str]:
+    """The products on the action's share that it does not name."""
+    query = "SELECT product FROM siblings WHERE action = ? ORDER BY product"
+    return [row[0] for row in store.db.execute(query, (action,))]
 
 
 def documents_of(store: Store, action: str) -> list[Row]:

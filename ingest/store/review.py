@@ -106,8 +106,12 @@ def _content(
             return correction(notice, values, store.rules)
         case "approve":
             return _approval(notice)
+        case "confirm" if "effective_date" in notice.derived:
+            return {"ex_date": notice.filled().effective_date}
         case "confirm" if not notice.conditional:
-            raise IngestError("the event is not conditional, so there is nothing to confirm")
+            raise IngestError(
+                "the event is not conditional, and its ex-date not derived, so there is nothing to confirm"
+            )
         case "release":
             return {"holds": {hold["key"]: hold["cause"] for hold in action["holds"]}}
         case "exclude":
@@ -121,8 +125,11 @@ def _approval(notice: Notice) -> dict[str, Any]:
     doubts = [f for f in notice.findings if f.status == "needs_review" or f.code == "pages_missing"]
     if blocking := [finding for finding in doubts if not can_approve(finding)]:
         raise IngestError(f"this cannot be approved, only corrected: {blocking[0].message}")
-    if not doubts and notice.status != "accepted":
-        raise IngestError(f"there is no doubt to approve, but a gap to fill: {notice.problems[0]}")
+    filled = notice.filled()
+    if not doubts and filled.status != "accepted":
+        raise IngestError(f"there is no doubt to approve, but a gap to fill: {filled.problems[0]}")
+    if not doubts and "effective_date" in notice.derived:
+        return {"ex_date": filled.effective_date}
     return {"problems": [finding.message for finding in doubts]}
 
 

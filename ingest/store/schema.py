@@ -171,6 +171,18 @@ MIGRATIONS = [
         price TEXT NOT NULL
     );
     CREATE INDEX final_prices_by_product ON final_prices (product);
+    CREATE TABLE editions (
+        sha256 TEXT NOT NULL,
+        kind TEXT NOT NULL,
+        name TEXT NOT NULL,
+        first TEXT NOT NULL,
+        last TEXT NOT NULL
+    );
+    CREATE TABLE siblings (
+        product TEXT NOT NULL,
+        action TEXT NOT NULL,
+        PRIMARY KEY (action, product)
+    ) WITHOUT ROWID;
     CREATE TABLE exclusions (
         subject TEXT NOT NULL,
         delivery INTEGER NOT NULL,
@@ -191,6 +203,7 @@ MIGRATIONS = [
         WHERE (SELECT ifnull(day, '') FROM actions WHERE id = action) < substr(received_at, 1, 10);
     ALTER TABLE actions ADD COLUMN holds TEXT NOT NULL DEFAULT '[]';
     ALTER TABLE actions ADD COLUMN confirmed_by_eurex INTEGER NOT NULL DEFAULT 0;
+    ALTER TABLE actions ADD COLUMN derived TEXT NOT NULL DEFAULT '{}';
     CREATE TABLE isin_changes (
         action TEXT NOT NULL,
         old TEXT NOT NULL,

@@ -35,7 +35,8 @@ def status(store: Store, today: date) -> Status:
     matters = [*watchers.stopped(store), *_failed(store)]
     for action in (get_action(store, name) for name in live):
         own = OpenAction.model_validate(
-            action | {"notice": record_of(store, action), "is_unheld": _is_unheld(store, action, today)}
+            action
+            | {"notice": record_of(store, action).filled(), "is_unheld": _is_unheld(store, action, today)}
         )
         matter = attention.of_action(own, today, store.rules.conventions.calendar)
         if matter.due or not own.is_unheld or _is_recent(store, action, recent["recent"]):

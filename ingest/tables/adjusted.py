@@ -2,12 +2,14 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from datetime import date
 from decimal import Decimal
 from functools import cached_property
 from itertools import islice, repeat
 from typing import IO, Any
 
 from ingest.checks.close import implausibility
+from ingest.engine import equalization
 from ingest.engine.plan import Plan
 from ingest.engine.series import adjust_chain, adjust_series, in_order, series_type
 from ingest.engine.summary import summarise
@@ -42,6 +44,12 @@ class AdjustedTable:
             "fraction_cash": any(plan.market.share_price for plan in plans),
         }
         self._figures = [place for place, name in enumerate(Outcome._fields) if optional.get(name, True)]
+        # In a chain, the series that a later result names are no longer those of the table.
+        result = (
+            self.plans[0].notice.result if len(plans) == 1 and plans[0].cash_decimals is not None else None
+        )
+        self._published = [(row, expiry_day(row.expiry)) for row in (result.equalization if result else ())]
+        self._differences = 0
         self._extras = extras.columns_of(self.plans)
         self.columns = [
             *(f"input_{name}" if name in self._extras else name for name in given),
@@ -60,6 +68,8 @@ class AdjustedTable:
                 outcomes = [adjust_series(series, plans[0], idle) for series in chunk.series]
             else:
                 outcomes = [adjust_chain(series, plans, idle) for series in chunk.series]
+            if self._published:
+                outcomes = list(self._with_published(chunk, outcomes))
             added = self._added(chunk, outcomes) if self._extras else []
             if added:
                 outcomes = [
@@ -69,11 +79,25 @@ class AdjustedTable:
             more = ([own.get(name) for own in added] for name in self._extras)
             yield [*chunk.cells, *(figures[place] for place in self._figures), *more]
 
+    def _expiries(self, chunk: Chunk) -> Iterator[date | None]:
+        return (
+            map(expiry_day, chunk.cells[self.columns.index("expiry")])
+            if "expiry" in self.columns
+            else repeat(None)
+        )
+
+    def _with_published(self, chunk: Chunk, outcomes: list[Outcome]) -> Iterator[Outcome]:
+        plan = self.plans[0]
+        for series, outcome, expiry in zip(chunk.series, outcomes, self._expiries(chunk), strict=False):
+            amount = equalization.published_for(series, expiry, self._published) if outcome.adjusted else None
+            if amount is not None and outcome.equalization_payment not in (None, amount):
+                self._differences += 1
+            yield outcome if amount is None else equalization.with_published(outcome, series, amount, plan)
+
     def _added(self, chunk: Chunk, outcomes: list[Outcome]) -> list[dict[str, Any]]:
-        expiries = chunk.cells[self.columns.index("expiry")] if "expiry" in self.columns else repeat(None)
         return [
-            extras.extras(series, outcome, expiry_day(expiry), self.plans, self.idle)
-            for series, outcome, expiry in zip(chunk.series, outcomes, expiries, strict=False)
+            extras.extras(series, outcome, expiry, self.plans, self.idle)
+            for series, outcome, expiry in zip(chunk.series, outcomes, self._expiries(chunk), strict=False)
         ]
 
     def rows(self) -> Iterator[dict[str, Any]]:
@@ -84,10 +108,16 @@ class AdjustedTable:
     def summaries(self) -> tuple[ActionSummary, ...]:
         held = self.table.products if self.table else None
         summaries = [summarise(plan, self.idle, self._basket_size(plan), held) for plan in self.plans]
-        first = summaries[0]
-        return first.model_copy(update={"warnings": first.warnings + self._doubts_on_the_close}), *summaries[
-            1:
-        ]
+        warnings = (*summaries[0].warnings, *self._doubts_on_the_close, *self._doubts_on_the_payments)
+        return summaries[0].model_copy(update={"warnings": warnings}), *summaries[1:]
+
+    @cached_property
+    def _doubts_on_the_payments(self) -> tuple[str, ...]:
+        self._differences = 0
+        for _ in self.blocks() if self._published else ():
+            pass
+        cause = f"in {self._differences} rows, Eurex's equalization payment differs from ours"
+        return (cause,) * bool(self._differences)
 
     @cached_property
     def _doubts_on_the_close(self) -> tuple[str, ...]:

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from ingest.model.errors import IngestError
 from ingest.tables import cells
-from ingest.tables.sheet import NumberCell, Sheet, column_key
+from ingest.tables.sheet import NumberCell, Sheet, column_key, is_total
 
 CHUNK_ROWS = 500
 _MEMO_SIZE = 100_000
@@ -28,6 +28,14 @@ class Memo(dict[Key, Value]):
             self.clear()
         value = self[key] = self.function(key)
         return value
+
+
+def _without_totals(columns: list[tuple[str, ...]]) -> list[tuple[str, ...]]:
+    if not (
+        columns and any(is_total([cell]) for cell in set(columns[0]) if cell[:1].isalpha() and len(cell) > 4)
+    ):
+        return columns
+    return list(zip(*(row for row in zip(*columns, strict=True) if not is_total(row)), strict=True))
 
 
 class Columns:
@@ -58,17 +66,22 @@ class Columns:
                     row if len(row) == width and row[0] > "$" and row[0] != first_heading else self._tidy(row)
                     for row in chunk
                 ]
-                if columns := list(zip(*filter(None, filled), strict=True)):
+                if columns := _without_totals(list(zip(*filter(None, filled), strict=True))):
                     yield columns if self.sheet.delimiter else self._mark_number_cells(columns)
         except csv.Error as error:
             raise IngestError(f"{self.sheet.name}: {error}; look for a quote that is never closed") from error
 
     def _tidy(self, row: list[str]) -> list[str] | None:
-        """Drops blank rows, comments and repeated headers; evens out the rest."""
+        """Drops blank rows, comments, sums and repeated headers; evens out the rest."""
         header = self.sheet.header
         stripped = [cell.strip() for cell in row]
         filled = [cell for cell in stripped if cell]
-        if not filled or stripped == header or (stripped[0].startswith("#") and not any(stripped[2:])):
+        if (
+            not filled
+            or stripped == header
+            or is_total(row)
+            or (stripped[0].startswith("#") and not any(stripped[2:]))
+        ):
             return None
         if any(stripped[len(header) :]):
             number = next(

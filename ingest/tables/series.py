@@ -14,6 +14,7 @@ from ingest.model.errors import IngestError
 from ingest.model.series import SERIES_TYPES, Outcome, Series
 from ingest.tables import cells
 from ingest.tables.columns import Columns, Memo
+from ingest.tables.members import in_plain_columns, names_contracts
 from ingest.tables.sheet import Sheet, column_key, find_sheet
 
 _OTHER_NAMES = {
@@ -22,7 +23,7 @@ _OTHER_NAMES = {
     "expiry": ("Contract Date", "ExpirationDate", "Verfall"),
     "call_put": ("Call Put Flag", "Put/Call"),
     "strike": ("Exercise Price", "Strike price", "Basispreis"),
-    "version": ("Version Number", "Versionsnummer"),
+    "version": ("Version Number", "VersionNr", "Versionsnummer"),
     "settlement_price": ("PreviousDaySettlementPrice", "MarkPrice", "Abrechnungspreis"),
     "position": ("Net LS Balance", "Quantity"),
     "as_of": ("ReportDate",),
@@ -32,6 +33,8 @@ ALIASES = {
     for name in (*Series._fields, "expiry")
     for other in (name, *_OTHER_NAMES.get(name, ()))
 }
+# Beside the second of these, the first is just another column.
+_SECOND_CHOICE = {"symbol": "product", "productid": "product", "contractdate": "expirationdate"}
 _NUMERIC = (
     "contract_size",
     "strike",
@@ -55,7 +58,8 @@ _IS_ZERO = Memo[str, bool](lambda cell: "0" in cell and not _HAS_AMOUNT[cell])
 
 def is_header(row: Sequence[str]) -> bool:
     names = {ALIASES.get(column_key(cell)) for cell in row}
-    return "product" in names and bool(names & {"contract_size", "strike", "version", "settlement_price"})
+    has_figures = bool(names & {"contract_size", "strike", "version", "settlement_price", "position"})
+    return ("product" in names and has_figures) or names_contracts(row, has_figures)
 
 
 class Chunk(NamedTuple):
@@ -68,9 +72,9 @@ class Chunk(NamedTuple):
 class SeriesTable:
     def __init__(self, sheet: Sheet) -> None:
         self.name = sheet.name
+        sheet = in_plain_columns(sheet, [ALIASES.get(column_key(heading)) for heading in sheet.header])
         keys = [column_key(heading) for heading in sheet.header]
-        # Beside a product column, a broker's symbol is just another column.
-        aliases = {key: name for key, name in ALIASES.items() if key != "symbol" or "product" not in keys}
+        aliases = {key: name for key, name in ALIASES.items() if _SECOND_CHOICE.get(key) not in keys}
         self._source = source = Columns(sheet, aliases, _NUMERIC)
         if taken := [
             name for name in Outcome._fields if name.startswith("new_") and column_key(name) in keys
@@ -79,6 +83,8 @@ class SeriesTable:
                 f"{sheet.name}: it has a column {taken[0]}, so it is already adjusted; "
                 "give the original series"
             )
+        if "product" not in source.places:
+            raise IngestError(f"{sheet.name}: there is no product column, and no contract string; add one")
         if "contract_size" not in source.places and "version" not in source.places:
             raise IngestError(f"{sheet.name}: there is no contract_size column; add one")
         self._from_broker = keys[source.places["product"]] == "symbol"
@@ -108,6 +114,7 @@ class SeriesTable:
             "strike_decimals": partial(_whole, number, 12),
             "price_decimals": partial(_whole, number, 12),
             "as_of": lambda cell: cells.day(cell, self._day_first),
+            "price_day": lambda cell: cells.day(cell, self._day_first),
             "ex_day_price": partial(_bounded, number),
         }
         return {name: way for name, way in ways.items() if name in self._source.places}

@@ -12,6 +12,7 @@ from itertools import islice
 
 from ingest.model.errors import IngestError, UnreadableError
 from ingest.read.encoding import decode
+from ingest.tables.graphql import answer_rows
 
 DELIMITERS = ",;\t|"
 MAX_TITLE_ROWS = 50
@@ -42,6 +43,15 @@ def column_key(name: str) -> str:
     return re.sub(r"[\W_]", "", name.lower())
 
 
+_TOTAL = re.compile(r"(?i)\W*(?:(?:grand |sub|zwischen|gesamt)?(?:totals?|summe)|gesamt)\W*(?:\d+ \w+\W*)?")
+
+
+def is_total(row: Sequence[str]) -> bool:
+    """A sum has no other word in its row, where one on the company Total has a code."""
+    filled = [cell for cell in row if cell.strip()]
+    return bool(filled and _TOTAL.fullmatch(filled[0])) and not any(map(str.isalpha, "".join(filled[1:])))
+
+
 def find_sheet(name: str, data: bytes, is_header: IsHeader) -> Sheet | None:
     """The table whose header `is_header` knows, or None if the file holds none."""
     if data.startswith(b"PK\x03\x04"):
@@ -51,6 +61,9 @@ def find_sheet(name: str, data: bytes, is_header: IsHeader) -> Sheet | None:
     text = decode(data)
     if text is None:
         return None
+    if text.lstrip().startswith("{"):
+        answer = [list(map(_text, row)) for row in answer_rows(name, text) or ()]
+        return _with_header(name, answer.__iter__, None, is_header)
     # Bytes, since a StringIO holds four bytes a character.
     content = text.encode("utf-8", "replace")
     for delimiter in DELIMITERS:

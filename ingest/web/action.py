@@ -51,7 +51,9 @@ def _view(
         fields=fields,
         typed=typed,
         general=[
-            finding for finding in notice.findings if not any(finding in field.findings for field in fields)
+            finding
+            for finding in notice.filled().findings
+            if not any(finding in field.findings for field in fields)
         ],
         viewers=viewers(store, details["documents"], notice),
         timeline=history.timeline(details),

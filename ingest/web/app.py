@@ -13,7 +13,7 @@ from fastapi.staticfiles import StaticFiles
 from ingest.intake.pool import Pool
 from ingest.model.errors import IngestError, UsageError
 from ingest.reader import Reader
-from ingest.web import action, calculator, home, originals
+from ingest.web import action, calculator, home, originals, share
 from ingest.web.site import Site, page
 
 _LOOPBACK_NAMES = ("127.0.0.1", "localhost")
@@ -36,7 +36,7 @@ def create_app(root: Path, reader: Reader) -> FastAPI:
     app = FastAPI(lifespan=lifespan, docs_url=None, redoc_url=None, openapi_url=None)
     app.middleware("http")(_guard)
     app.exception_handler(IngestError)(_error_page)
-    for module in (home, action, calculator, originals):
+    for module in (home, action, calculator, share, originals):
         app.include_router(module.router)
     app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))
     return app

@@ -98,6 +98,7 @@ def _table(store: Store, action: Row, notice: Notice, typed: Mapping[str, str]) 
         {name: typed.get(name) or None if name == "currency" else number(name) for name in _PRICES}
     )
     case = case_of(store, action, notice)
+    notice = case.notice
     plan = with_final_prices(make_plan(notice, market, case.conventions), case.final_prices)
     if rows := _series(case):
         return AdjustedTable([*earlier_plans(case, rows), plan], series_from_rows(rows))

@@ -88,15 +88,13 @@ def form_fields(notice: Notice) -> list[Field]:
         for name in ("close", "currency", "other_close", "fx", "r_factor")
         if notice.result
     ]
-    fields = []
+    fields, findings = [], notice.filled().findings
     for path, section in paths:
         name = path.rpartition(".")[2]
         label = _LABELS.get(name) or name.replace("_", " ").capitalize()
         choices = _CHOICES.get(path) or _CHOICES.get(name)
         own = Field(path, label, section, cell_text(values.get(path)), choices, notice.evidence.get(path))
-        own.findings = [
-            finding for finding in notice.findings if finding.field == path and finding.status != "note"
-        ]
+        own.findings = [finding for finding in findings if finding.field == path and finding.status != "note"]
         own.candidates = [
             (text, _entered(path, text, values)) for finding in own.findings for text in finding.readings
         ]

@@ -54,14 +54,14 @@ def test_strike_times_size_is_preserved_within_rounding(event, option, close):
 
 
 @given(events, options, closes)
-def test_the_equalization_payment_is_exactly_the_value_that_rounding_moves(event, option, close):
+def test_the_equalization_payment_is_the_value_that_rounding_moves_to_the_cent(event, option, close):
     result = ingest.adjust(record(event, effective_date="2026-05-13"), [option], close=close)
     row, r = result.series[0], Fraction(result.r_factor)
     price, size = Fraction(option["settlement_price"]), Fraction(option["contract_size"])
     assert abs(Fraction(row["new_contract_size"]) - size / r) <= Fraction(1, 2)
-    assert (
-        price * r * Fraction(row["new_contract_size"]) - Fraction(row["equalization_payment"]) == price * size
-    )
+    moved = price * (r * Fraction(row["new_contract_size"]) - size)
+    assert abs(Fraction(row["equalization_payment"]) - moved) <= Fraction(1, 200)
+    assert abs(Fraction(row["position_equalization"]) - moved * option["position"]) <= Fraction(1, 200)
 
 
 @given(

@@ -9,11 +9,11 @@ import pytest
 import vobject
 from lxml import etree
 
+from ingest.export import seev031
+from ingest.export.records import ActionRecord, record_schema
 from ingest.model.events import EVENT_TYPES
 from ingest.store import exporting, review
 from ingest.store.queries import Filters
-from ingest.tables import seev031
-from ingest.tables.records import ActionRecord, record_schema
 from tests.helpers import ACTION, CANCELLATION, PRICES, ROOT, SERIES, put, sheet
 
 XSD = ROOT.parent / "shared" / "xsd" / "seev.031.001.16.xsd"

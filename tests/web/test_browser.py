@@ -40,7 +40,7 @@ REMARK = "In the meantime the special dividend was halved."
 def page(store, need):
     chromium = need(shutil.which("chromium") or shutil.which("chromium-browser"), "Chromium is not installed")
     for path in SAMPLES.iterdir():
-        if "scan" not in path.name:
+        if path.is_file() and "scan" not in path.name:
             put(store, path.read_bytes(), path.name)
     put(store, "Soup of the day.", "canteen-menu.txt")
     with subprocess.Popen(
@@ -206,3 +206,22 @@ def test_an_offer_shows_its_stages_and_its_cash(page, store):
     page.get_by_role("link", name="Calculator").click()
     expect(page.locator(".figures")).to_contain_text("33240.00")
     look(page, "settlement")
+
+
+def test_a_share_s_history_carries_an_old_strike_forward(page, store):
+    for path in (SAMPLES / "history").iterdir():
+        put(store, path.read_bytes(), path.name, by="backfill")
+    page.goto("/actions?q=2023-05-17")
+    expect(page.locator("tbody")).to_contain_text("(derived)")
+    page.get_by_role("link", name="Nordlicht").click()
+    expect(page.locator(".fields")).to_contain_text("2023-05-17 is derived: the date of the page")
+    look(page, "derived")
+    page.get_by_role("link", name="Share's history").click()
+    expect(page.locator(".timeline .number small")).to_have_text(["0.94688797", "0.89954357", "0.44977179"])
+    expect(page.locator(".plot circle")).to_have_count(3)
+    page.get_by_label("As of the close on").fill("2019-01-02")
+    page.get_by_label("Contract size").fill("100")
+    page.get_by_label("Strike").fill("90")
+    # 90 x 0.5 x 0.95 x 0.94688797, and 100 / 0.5 / 0.95 = 210.5263 (an option's: 211), / 0.94688797
+    expect(page.locator("tr.new td")).to_have_text(["2026-05-13, and today", "40.48", "223", "222.3350", ""])
+    look(page, "share")

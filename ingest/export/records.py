@@ -20,11 +20,14 @@ class ActionRecord(Notice):
 
     @property
     def is_confirmed(self) -> bool:
-        return self.status == "accepted" and not (
-            self.conditional or self.cancelled or self.state == "rejected"
+        return (
+            self.status == "accepted"
+            and "effective_date" not in self.derived
+            and not (self.conditional or self.cancelled or self.state == "rejected")
         )
 
 
+_ADDED = ("settlement", "changes", "stages", "derived")
 # These stand last, so that the columns before them keep their places.
 _OF_DEALS = ("bidder", "stage", "distributed")
 _TERMS = list(
@@ -34,7 +37,7 @@ _TERMS = list(
 )
 _HEAD = ("id", "status", "state", "company", "isin", "issue_date", "last_cum_day", "effective_date")
 _TAIL = ("r_factor", "conditional", "cancelled", "whole_share_lots")
-COLUMNS = [*_HEAD, "confirmed", *_TERMS, *_TAIL, "products", "problems", *_OF_DEALS]
+COLUMNS = [*_HEAD, "confirmed", *_TERMS, *_TAIL, "products", "problems", *_OF_DEALS, "derived"]
 
 
 def record_schema() -> dict[str, Any]:
@@ -42,7 +45,7 @@ def record_schema() -> dict[str, Any]:
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         **schema,
-        "required": [name for name in Notice.model_fields if name not in ("settlement", "changes", "stages")],
+        "required": [name for name in Notice.model_fields if name not in _ADDED],
     }
 
 
@@ -57,4 +60,5 @@ def table_rows(record: ActionRecord) -> Iterator[list[str | bool | Decimal | dat
             " ".join(product.code for product in record.products),
             "; ".join(record.problems),
             *(getattr(event, name, None) for name in _OF_DEALS),
+            " ".join(record.derived),
         ]

@@ -5,8 +5,8 @@ from datetime import UTC, datetime, timedelta
 
 from icalendar import Calendar, Event
 
+from ingest.export.records import ActionRecord
 from ingest.model.events import describe
-from ingest.tables.records import ActionRecord
 from ingest.tables.write import clean_text
 
 
@@ -22,6 +22,7 @@ def calendar_bytes(records: Iterable[ActionRecord]) -> bytes:
             f"ISIN {record.isin or 'not given'}",
             " ".join(p.code for p in record.products),
             *record.problems,
+            *record.derivations,
         ]
         for name, label, day in (
             ("cum", "last cum day", record.last_cum_day),

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from xml.etree import ElementTree
 
 from ingest.engine.arithmetic import divide
+from ingest.export.records import ActionRecord
 from ingest.model.base import plain
 from ingest.model.events import (
     ADMINISTRATIVE,
@@ -25,7 +26,6 @@ from ingest.model.events import (
     Split,
     describe,
 )
-from ingest.tables.records import ActionRecord
 from ingest.tables.write import clean_text
 
 NAMESPACE = "urn:iso:std:iso:20022:tech:xsd:seev.031.001.16"
@@ -192,6 +192,7 @@ def _narrative(record: ActionRecord) -> str:
     sentences = [
         "THIS EVENT IS CANCELLED" if record.cancelled or record.state == "rejected" else "",
         "NOT CONFIRMED: the record needs review" if record.status == "needs_review" else "",
+        *record.derivations,
         "Conditional" if record.conditional else "",
         *(f"Event: {describe(event)}" for event in record.events),
         f"Eurex products: {', '.join(product.code for product in record.products)}"

@@ -1,0 +1,50 @@
+"""The export command."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ingest.cli.options import DEFAULT_STORE, RulesOption, StoreOption, open_store
+from ingest.cli.stored import Isin, Product, Since, Status, Until, filters_of, write_all
+
+
+class Export(StrEnum):
+    jsonl = "jsonl"
+    csv = "csv"
+    xlsx = "xlsx"
+    seev031 = "seev031"
+    ics = "ics"
+    factors = "factors"
+
+
+def export(
+    output_format: Annotated[
+        Export, typer.Option("--format", help="seev031 writes a folder with a file for each action.")
+    ],
+    out: Annotated[
+        Path, typer.Option(metavar="PATH", help="The file or folder to write; - is standard output.")
+    ],
+    isin: Isin = None,
+    product: Product = None,
+    status: Status = None,
+    since: Since = None,
+    until: Until = None,
+    store: StoreOption = DEFAULT_STORE,
+    rules: RulesOption = None,
+) -> None:
+    """Export actions for other systems."""
+    from ingest.cli.output import say, whole_output
+    from ingest.store import exporting
+
+    filters = filters_of(isin, product, status, since, until)
+    with open_store(store, rules) as opened:
+        if output_format == Export.seev031:
+            count, skipped = exporting.export_messages(opened, filters, lambda files: write_all(out, files))
+        else:
+            with whole_output(out) as file:
+                count, skipped = exporting.export_file(opened, filters, output_format.value, file)
+    say(f"{count} actions exported to {out}")
+    for reason, number in skipped.items():
+        say(f"{number} left out: {reason}")

@@ -1,0 +1,1 @@
+"""What Eurex lists and when it is closed, as of a day, and what that adds to a record."""

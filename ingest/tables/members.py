@@ -1,0 +1,118 @@
+"""Turns the files that members hold into plain columns: contract strings, balances and brokers' lots."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from decimal import Decimal
+from itertools import chain, islice
+
+from ingest.model.errors import IngestError
+from ingest.tables import cells
+from ingest.tables.sheet import Sheet, column_key, is_total
+
+_CONTRACT = re.compile(
+    r"(?P<product>[A-Z0-9]{2,4}) +(?P<kind>SI|FI) +(?P<expiry>\d{8}) +[PC]S"
+    r"(?: +(?:AM|EU) +(?P<call_put>[CP]) +(?P<strike>\d+(?:\.\d+)?) +(?P<version>\d+))?"
+)
+_IN_A_CONTRACT = ("product", "expiry", "call_put", "strike", "version")
+_SAMPLE_ROWS = 20
+
+Row = list[str]
+_Column = tuple[str, Callable[[Row], str]]
+
+
+def names_contracts(row: Sequence[str], has_figures: bool) -> bool:
+    """A header with a column of contract strings, or the first of them in a file without a header."""
+    keys = set(map(column_key, row))
+    is_named = bool(keys & {"contract", "contractstring"}) and (has_figures or "longbalance" in keys)
+    return is_named or (len(row) == 1 and bool(_CONTRACT.fullmatch(row[0].strip())))
+
+
+def in_plain_columns(sheet: Sheet, known: Sequence[str | None]) -> Sheet:
+    """`known` has our name for each heading. The file's own columns stay, and the plain ones follow."""
+    keys, header, skipped = (
+        [column_key(heading) for heading in sheet.header],
+        list(sheet.header),
+        sheet.header_row,
+    )
+    if len(header) == 1 and _CONTRACT.fullmatch(header[0]):
+        header, skipped = ["contract"], skipped - 1
+    sample = [
+        row for row in islice(sheet.all_rows(), skipped, skipped + _SAMPLE_ROWS) if len(row) >= len(header)
+    ]
+    strings = next(
+        (n for n in range(len(header)) if any(_CONTRACT.fullmatch(r[n].strip()) for r in sample)), None
+    )
+    if strings is not None and known[strings]:
+        header[strings] = "contract" if "contract" not in keys else "contract string"
+    given = {name for place, name in enumerate(known) if place != strings}
+    added = [*_of_contracts(sheet.name, strings, given), *_of_balances(sheet.name, keys, given)]
+    added += _of_flexibles(keys, strings) if "type" not in given else ()
+    level = keys.index("levelofdetail") if "levelofdetail" in keys else None
+    if level is not None and not any(row[level : level + 1] == ["SUMMARY"] for row in sheet.rows()):
+        level = None
+    if not added and level is None:
+        return sheet
+    width, names = len(header), [*header, *(name for name, _ in added)]
+
+    def widened(row: Row) -> Row:
+        # A broker's lots repeat its summary rows.
+        if level is not None and row[level : level + 1] == ["LOT"]:
+            return []
+        if row == sheet.header and skipped == sheet.header_row:
+            return names
+        if len(row) > width or not any(row) or is_total(row):
+            return row[:width] + [""] * len(added) + row[width:]
+        row = row + [""] * (width - len(row))
+        return [*row, *(cell(row) for _, cell in added)]
+
+    def rows() -> Iterator[Row]:
+        return chain([[]] * skipped, map(widened, islice(sheet.all_rows(), skipped, None)))
+
+    return replace(sheet, header=names, header_row=skipped, all_rows=rows)
+
+
+def _of_contracts(name: str, place: int | None, given: set[str | None]) -> Iterator[_Column]:
+    def part(group: str) -> Callable[[Row], str]:
+        def cell(row: Row) -> str:
+            text = row[place or 0].strip()
+            if not (found := _CONTRACT.fullmatch(text)):
+                if "product" in given:
+                    return ""
+                raise IngestError(
+                    f"{name}: {text[:50]!r} is no contract such as 'ABC SI 20261218 PS AM C 9.65 0'"
+                )
+            # The exponent marks the point as a decimal one, whatever the file's other cells use.
+            mark = "e0" if group == "strike" and found[group] else ""
+            return (found[group] or "0" * (group == "version")) + mark
+
+        return cell
+
+    if place is not None:
+        yield from ((group, part(group)) for group in _IN_A_CONTRACT if group not in given)
+
+
+def _of_balances(name: str, keys: list[str], given: set[str | None]) -> Iterator[_Column]:
+    places = [keys.index(key) for key in ("longbalance", "shortbalance") if key in keys]
+
+    def balance(cell: str) -> Decimal:
+        try:
+            return Decimal(0) if cell.strip().lower() in cells.EMPTY else abs(cells.number(cell, None))
+        except ValueError as error:
+            raise IngestError(f"{name}: the balance {cell[:40]!r} {error}") from None
+
+    if len(places) == 2 and "position" not in given:
+        yield "position", lambda row: f"{balance(row[places[0]]) - balance(row[places[1]]):f}"
+
+
+def _of_flexibles(keys: list[str], strings: int | None) -> Iterator[_Column]:
+    """Only a flexible option has rules of its own. Any other row keeps the notice's type."""
+    kind = keys.index("instrumenttype") if "instrumenttype" in keys else None
+
+    def cell(row: Row) -> str:
+        found = strings is not None and _CONTRACT.fullmatch(row[strings].strip())
+        is_flexible = bool(found and found["kind"] == "FI" and found["strike"])
+        return "flex_option" * (is_flexible or (kind is not None and column_key(row[kind]) == "flexoption"))
+
+    if kind is not None or strings is not None:
+        yield "type", cell
