@@ -18,20 +18,14 @@ from ingest.cli.options import (
     open_store,
     store_reader,
 )
+from ingest.model.states import STATES
 
 if TYPE_CHECKING:
     from ingest.store.queries import Filters, Row
 
 _STATUSES = (
     "accepted",
-    "incomplete",
-    "needs_review",
-    "waiting",
-    "held",
-    "adjusted",
-    "no_adjustment",
-    "cancelled",
-    "rejected",
+    *STATES,
     "not_a_notice",
     "unreadable",
     "series",

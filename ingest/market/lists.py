@@ -73,7 +73,8 @@ class Edition(NamedTuple):
 
     @property
     def label(self) -> str:
-        return f"{self.name} of {self.first if self.first == self.last else self.first.year}"
+        day = str(self.first if self.first == self.last else self.first.year)
+        return self.name if day in self.name else f"{self.name} of {day}"
 
 
 @dataclass(frozen=True)

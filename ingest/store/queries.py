@@ -10,19 +10,10 @@ from typing import Any
 from ingest.actions.decisions import Decision
 from ingest.model.errors import IngestError
 from ingest.model.notice import Notice
+from ingest.model.states import STATES
 from ingest.store.folder import Store
 
 Row = dict[str, Any]
-STATES = (
-    "needs_review",
-    "incomplete",
-    "waiting",
-    "held",
-    "adjusted",
-    "no_adjustment",
-    "cancelled",
-    "rejected",
-)
 _SAME_SHARE = """isin IN (
     WITH RECURSIVE same(isin) AS (
         VALUES (?) UNION SELECT iif(old = isin, new, old) FROM isin_changes JOIN same ON isin IN (old, new)

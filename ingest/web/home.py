@@ -13,10 +13,11 @@ from fastapi.responses import RedirectResponse
 from ingest.intake.backfill import take_in
 from ingest.intake.sources import Entry, entries
 from ingest.model.errors import IngestError
+from ingest.model.states import STATES
 from ingest.store import queries
 from ingest.store import status as attention
 from ingest.store.arrivals import UPLOADS
-from ingest.store.queries import STATES, Filters, Row
+from ingest.store.queries import Filters, Row
 from ingest.web.site import TheSite, TheStore, page
 
 router = APIRouter()

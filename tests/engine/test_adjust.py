@@ -222,7 +222,7 @@ def test_a_result_page_supplies_close_and_factor_unless_another_close_is_given()
     notice = read(RESULT_PAGE)
     assert str(ingest.adjust(notice).r_factor) == "0.94688797"
     other = ingest.adjust(notice, close="33.15")
-    assert other.r_factor == Decimal("0.9") and "differs from the published" in other.actions[0].warnings[0]
+    assert other.r_factor == Decimal("0.9") and "differs from the published" in other.actions[0].warnings[-1]
 
 
 def test_the_last_cum_day_skips_easter():

@@ -27,8 +27,9 @@ def test_a_misprint_is_found(printed, misprint, found):
 
 def test_a_missing_ordinary_dividend_is_named_but_never_written_into_the_terms():
     notice = read(RESULT_PAGE.replace(" beside a regular dividend of EUR 1.15", ""))
-    assert (notice.status, notice.events[0].ordinary_dividend) == ("needs_review", None)
-    assert "ordinary dividend of about 1.150" in notice.problems[0]
+    assert (notice.status, notice.events[0].ordinary_dividend) == ("incomplete", None)
+    assert "ordinary dividend of about 1.150" in notice.findings[-1].message
+    assert notice.derived["events.0.ordinary_dividend"].value == "1.15"
 
 
 def test_equalization_rows_and_unadjusted_products_are_read():

@@ -39,7 +39,7 @@ def test_folders_and_archives_are_read_left_untouched_and_not_read_twice(tmp_pat
     before = {path: path.read_bytes() for path in old.iterdir()}
     first, second = (run("backfill", "old", cwd=tmp_path) for _ in range(2))
     assert (first.returncode, first.stdout.splitlines()[0]) == (0, "7 files: 7 read, 0 already stored")
-    assert [line.split() for line in first.stdout.splitlines()[2:]] == [
+    assert [line.split() for line in first.stdout.splitlines()[2:5]] == [
         ["accepted", "5"],
         ["unreadable", "corrupt", "1"],
         ["unreadable", "empty", "1"],

@@ -144,7 +144,7 @@ def test_another_close_confirms_nothing(store):
     assert (actions(store)[0]["state"], outbox(store.root)) == ("needs_review", [])
 
 
-@pytest.mark.parametrize("order", permutations(range(3)))
+@pytest.mark.parametrize("order", list(permutations(range(3))))
 def test_a_held_product_that_the_notice_does_not_name_needs_review(store, order):
     files = [
         ("products.csv", LIST),

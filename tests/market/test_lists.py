@@ -31,7 +31,7 @@ def derived(notice):
 def test_a_page_gets_its_isin_type_and_ex_date_beside_its_fields(with_list_of):
     notice = read(result(), with_list_of(2020))
     assert derived(notice) == {"isin": NRD, "products.0.type": "future", "effective_date": "2023-05-17"}
-    assert notice.derived["isin"].source == "NRDF in products-2020.csv of 2020"
+    assert notice.derived["isin"].source == "NRDF in products-2020.csv"
     assert (notice.status, notice.isin, notice.effective_date) == ("incomplete", None, None)
     assert (notice.filled().status, notice.filled().isin) == ("accepted", NRD)
 

@@ -69,7 +69,7 @@ def test_sources_that_disagree_need_review(store, other, problem):
 @pytest.mark.parametrize(
     "doubtful",
     [
-        RESULT_PAGE.replace(" beside a regular dividend of EUR 1.15", ""),
+        RESULT_PAGE.replace(" beside a regular dividend of EUR 1.15", "").partition("Options:")[0],
         sheet(isin="DE000A0NRD14"),
         sheet().replace("\tN2RD", "\t520"),
         sheet().replace("13 May", "16 May"),
