@@ -1,14 +1,21 @@
-"""The command line, killed with SIGKILL at its nth write: python -m tests.intake.dying N ARGS..."""
+"""The command line, killed with SIGKILL at its nth write: python -m tests.intake.dying N READINGS ARGS...
+
+READINGS holds what the workers would make of the files, since starting one takes longer than all the rest.
+"""
 
 import os
+import pickle
 import signal
 import sqlite3
 import sys
+from dataclasses import replace
+from pathlib import Path
 
 from ingest.cli import main
-from ingest.intake import backfill
+from ingest.intake import backfill, pool
 
 steps_left = int(sys.argv.pop(1))
+readings = pickle.loads(Path(sys.argv.pop(1)).read_bytes())
 
 
 def step():
@@ -28,5 +35,6 @@ sqlite3.connect = connect
 sys.addaudithook(
     lambda event, arguments: event == "os.rename" and "__pycache__" not in str(arguments[0]) and step()
 )
+pool._examine_parcel = lambda _, jobs, __: [replace(readings[job.sha256], source=job.source) for job in jobs]
 backfill._BATCH_FILES = 1
 main()

@@ -1,6 +1,7 @@
 """SIGKILL before every rename, transaction and commit in turn, and a restart after each."""
 
 import hashlib
+import pickle
 import shutil
 import signal
 import subprocess
@@ -11,9 +12,11 @@ from itertools import count
 import pytest
 
 from ingest import rules
+from ingest.intake.examine import Job, examine
+from ingest.reader import Reader
 from ingest.store import queries
 from ingest.store.folder import Store
-from tests.helpers import ACTION, PRICES, ROOT, SERIES, actions, run, sheet
+from tests.helpers import ACTION, PRICES, ROOT, SERIES, actions, sheet
 
 FILES = {
     "a.txt": sheet(),
@@ -38,20 +41,27 @@ def consume(store):
     "command", [["watch", "--once", "--settle", "0"], ["backfill"]], ids=["watch", "backfill"]
 )
 def test_no_file_is_lost_or_stored_twice_and_no_adjustment_is_written_twice(tmp_path, command):
+    jobs = [
+        Job(hashlib.sha256(text.encode()).hexdigest(), name, text.encode()) for name, text in FILES.items()
+    ]
+    (readings := tmp_path / "readings").write_bytes(
+        pickle.dumps({job.sha256: examine(Reader(), job) for job in jobs})
+    )
+
+    def run(point, *arguments):
+        command = [sys.executable, "-m", "tests.intake.dying", str(point), readings, *arguments]
+        return subprocess.run(command, cwd=ROOT, capture_output=True)
+
     for point in count(1):
         folder, root = tmp_path / "in", tmp_path / "store"
         folder.mkdir()
         for name, text in FILES.items():
             (folder / name).write_text(text)
         arguments = [*command, str(folder), "--store", str(root), "--workers", "1"]
-        killed = subprocess.run(
-            [sys.executable, "-m", "tests.intake.dying", str(point), *arguments],
-            cwd=ROOT,
-            capture_output=True,
-        )
+        killed = run(point, *arguments)
         taken = consume(root)
         assert killed.returncode in (0, -signal.SIGKILL), killed.stderr
-        assert run(*arguments).returncode == 0
+        assert run(0, *arguments).returncode == 0
         taken += consume(root)
 
         assert sorted(name for name, _ in taken) == OUTPUTS, f"killed at step {point}"
