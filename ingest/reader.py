@@ -9,11 +9,15 @@ from pathlib import Path
 from typing import NamedTuple, Self
 
 from ingest import rules
+from ingest.actions.several import one_record
 from ingest.checks.listed import against_market, with_list
 from ingest.market.lists import Contents, Edition, Reference
 from ingest.model.errors import IngestError, UnreadableError, UsageError
 from ingest.model.notice import Notice, unreadable
+from ingest.read import containers, limits
+from ingest.read.document import Document
 from ingest.read.formats import file_bytes, read
+from ingest.read.mail import Member
 from ingest.read.ocr.page import Backend
 
 KnownFiles = str | PathLike[str] | Sequence[str | PathLike[str]] | None
@@ -24,6 +28,7 @@ class Reading(NamedTuple):
     text: str = ""
     format: str = "unknown"
     pages: int = 0
+    document: Document | None = None
 
 
 @dataclass(frozen=True)
@@ -60,17 +65,52 @@ class Reader:
     def rules(self) -> rules.Rules:
         return rules.load(self.own_rules)
 
-    def read(self, source: str, data: bytes) -> Reading:
-        from ingest.extract.pipeline import extract
+    def read(self, source: str, data: bytes, depth: int = 0) -> Reading:
+        """One record, however many notices the file holds."""
+        own, members = self.open(source, data, depth)
+        inner = [self.read(f"{source}/{name}", content, depth + 1) for name, content, _ in members]
+        if not inner:
+            return own
+        notices = [reading.notice for reading in inner]
+        notice = one_record(self.with_cover(own, notices), notices)
+        return Reading(notice.model_copy(update={"source": source}), format="container")
 
+    def open(self, source: str, data: bytes, depth: int = 0) -> tuple[Reading, list[Member]]:
+        """The reading of the file's own text, and the files in it. A batch has only the latter."""
+        from ingest.extract.pipeline import batch_starts, extract
+
+        members: list[Member] = []
+        try:
+            members = containers.members(data)
+            limits.check(
+                "files inside one another",
+                depth * bool(members),
+                limits.MAX_DEPTH - 1,
+                "save the notice itself",
+            )
+        except UnreadableError as error:
+            return Reading(unreadable(source, error.code, str(error))), []
         try:
             document = read(data, self.rules, self.ocr)
             notice, text = extract(document, self.rules, self.known)
+            if depth <= limits.MAX_DEPTH and (starts := batch_starts(document, notice, self.rules)):
+                members += containers.parts(data, document, starts)
+                raise UnreadableError("empty", "it holds several notices; none of them could be read")
         except UnreadableError as error:
-            return Reading(unreadable(source, error.code, str(error)))
+            return Reading(unreadable(source, error.code, str(error))), members
         notice = with_list(notice, self.reference, self.rules, is_scan=document.format == "scan")
         notice = self.completed(notice.model_copy(update={"source": source}))
-        return Reading(notice, text, document.format, document.pages)
+        return Reading(notice, text, document.format, document.pages, document), members
+
+    def with_cover(self, own: Reading, inner: Sequence[Notice]) -> Notice:
+        """A container's own record. A mail that is no notice may still call the attached one off."""
+        from ingest.extract.pipeline import with_cover
+
+        attached = next((notice for notice in inner if notice.is_notice), None)
+        if own.notice.is_notice or not (attached and own.document):
+            return own.notice
+        doubted = with_cover(attached, own.document, self.rules)
+        return doubted.model_copy(update={"source": own.notice.source}) if doubted else own.notice
 
     def completed(self, notice: Notice) -> Notice:
         return against_market(notice, self.reference, self.rules)

@@ -15,13 +15,15 @@ class Export(StrEnum):
     csv = "csv"
     xlsx = "xlsx"
     seev031 = "seev031"
+    seev039 = "seev039"
     ics = "ics"
     factors = "factors"
 
 
 def export(
     output_format: Annotated[
-        Export, typer.Option("--format", help="seev031 writes a folder with a file for each action.")
+        Export,
+        typer.Option("--format", help="seev031 and seev039 write a folder with a file for each event."),
     ],
     out: Annotated[
         Path, typer.Option(metavar="PATH", help="The file or folder to write; - is standard output.")
@@ -37,11 +39,14 @@ def export(
     """Export actions for other systems."""
     from ingest.cli.output import say, whole_output
     from ingest.store import exporting
+    from ingest.store.messages import export_messages
 
     filters = filters_of(isin, product, status, since, until)
     with open_store(store, rules) as opened:
-        if output_format == Export.seev031:
-            count, skipped = exporting.export_messages(opened, filters, lambda files: write_all(out, files))
+        if output_format in (Export.seev031, Export.seev039):
+            count, skipped = export_messages(
+                opened, filters, lambda files: write_all(out, files), output_format == Export.seev039
+            )
         else:
             with whole_output(out) as file:
                 count, skipped = exporting.export_file(opened, filters, output_format.value, file)

@@ -78,7 +78,7 @@ def watch(
     log.setLevel(logging.INFO)
     with (
         open_store(store, rules, create=True) as opened,
-        Pool(store_reader(opened, rules, known, ocr), workers) as pool,
+        Pool(store_reader(opened, rules, known, ocr), workers, singly=True) as pool,
     ):
         notifier = Notifier(opened, inbox, arguments) if arguments else None
         watcher = Inbox(inbox, opened, pool, Tracker(settle, patience), notifier)

@@ -33,6 +33,7 @@ _STATUSES = (
     "final_prices",
     "products",
     "holidays",
+    "container",
 )
 _OF_THE_RECORD = ("events", "products", "isin", "effective_date", "derived")
 _DERIVED = " *"

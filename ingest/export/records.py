@@ -19,25 +19,29 @@ class ActionRecord(Notice):
     r_factor: Number | None = None
 
     @property
+    def has_ended(self) -> bool:
+        return self.cancelled or self.state == "rejected"
+
+    @property
     def is_confirmed(self) -> bool:
         return (
             self.status == "accepted"
             and "effective_date" not in self.derived
-            and not (self.conditional or self.cancelled or self.state == "rejected")
+            and not (self.conditional or self.has_ended)
         )
 
 
 _ADDED = ("settlement", "changes", "stages", "derived")
 # These stand last, so that the columns before them keep their places.
-_OF_DEALS = ("bidder", "stage", "distributed")
+_LATER_TERMS = ("bidder", "stage", "distributed", "lowers_face_value")
 _TERMS = list(
     dict.fromkeys(
-        name for model in EVENT_TYPES.values() for name in model.model_fields if name not in _OF_DEALS
+        name for model in EVENT_TYPES.values() for name in model.model_fields if name not in _LATER_TERMS
     )
 )
 _HEAD = ("id", "status", "state", "company", "isin", "issue_date", "last_cum_day", "effective_date")
 _TAIL = ("r_factor", "conditional", "cancelled", "whole_share_lots")
-COLUMNS = [*_HEAD, "confirmed", *_TERMS, *_TAIL, "products", "problems", *_OF_DEALS, "derived"]
+COLUMNS = [*_HEAD, "confirmed", *_TERMS, *_TAIL, "products", "problems", *_LATER_TERMS, "derived"]
 
 
 def record_schema() -> dict[str, Any]:
@@ -59,6 +63,6 @@ def table_rows(record: ActionRecord) -> Iterator[list[str | bool | Decimal | dat
             *(getattr(record, name) for name in _TAIL),
             " ".join(product.code for product in record.products),
             "; ".join(record.problems),
-            *(getattr(event, name, None) for name in _OF_DEALS),
+            *(getattr(event, name, None) for name in _LATER_TERMS),
             " ".join(record.derived),
         ]

@@ -3,16 +3,18 @@
 from ingest.checks.record import checked
 from ingest.extract.language.lexicon import Lexicon, lexicon
 from ingest.extract.language.spans import Span, overlaps
+from ingest.extract.layout.batch import starts
 from ingest.extract.layout.cut import cut
 from ingest.extract.record.assemble import Draft, assemble
 from ingest.extract.record.notes import Quoted
+from ingest.extract.remarks import remark_findings
 from ingest.extract.scan.codes import Known
 from ingest.extract.scan.doubts import scan_doubts, shows_ocr_noise
 from ingest.extract.scan.second_look import Proof, other_proofs, rewritten, second_look
 from ingest.extract.statements.read import read_statements
 from ingest.extract.statements.setting import setting_of
 from ingest.model.notice import Evidence, Finding, Notice, doubt
-from ingest.read.document import ENTRY_BREAK, Document
+from ingest.read.document import ENTRY_BREAK, Document, Remark
 from ingest.rules import Rules
 
 _MAX_FEED_ENTRIES = 100
@@ -34,7 +36,21 @@ def extract(document: Document, rules: Rules, known: Known) -> tuple[Notice, str
         retries = [(other, _record(other, rules, known)) for other in other_proofs(document, places)]
         sound = [pair for pair in retries if pair[1].status != "needs_review"]
         proof, notice = sound[0] if len(sound) == 1 else (proof, notice)
+    if remarks := remark_findings(document.remarks, notice, lexicon(rules)):
+        notice = notice.with_findings([*notice.findings, *remarks])
     return notice, proof.document.text
+
+
+def batch_starts(document: Document, notice: Notice, rules: Rules) -> list[int]:
+    """Several notices never pass for one, so only a doubtful record is looked at."""
+    return starts(document, lexicon(rules)) if notice.status == "needs_review" else []
+
+
+def with_cover(notice: Notice, cover: Document, rules: Rules) -> Notice | None:
+    """An attached notice's record with the doubts that the text around it raises; None without any."""
+    remarks = [*(Remark("margin", text) for text in cover.text.split("\n\n")), *cover.remarks]
+    findings = remark_findings(remarks, notice, lexicon(rules))
+    return notice.model_copy(update={"evidence": {}}).with_findings(findings) if findings else None
 
 
 def _doubts_on_the_header(notice: Notice) -> int:

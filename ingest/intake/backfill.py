@@ -4,8 +4,10 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import count
 from pathlib import Path, PurePath
 
+from ingest.intake.cluster import ClusterError
 from ingest.intake.examine import Job, examine, internal_error
 from ingest.intake.pool import Pool
 from ingest.intake.sources import Entry, entries, walk
@@ -19,6 +21,7 @@ from ingest.store.queries import Row
 
 # One commit serves many files, and a crash repeats at most this much work.
 _BATCH_FILES, _BATCH_BYTES, _BATCH_SECONDS = 200, 50_000_000, 2.0
+_TOGETHER_SECONDS = 15
 
 
 @dataclass
@@ -55,22 +58,26 @@ def keep_lists(store: Store, reader: Reader, paths: Sequence[Path]) -> Reader:
 def take_in(
     store: Store,
     pool: Pool,
-    found: Iterable[Entry],
+    found: Iterable[Entry | None],
     on_file: Callable[[str, Row, bool], None],
     *,
     by: Way = "backfill",
     retry: Callable[[Row], bool] = lambda stored: stored["cause"] == "no_ocr",
     stopped: Callable[[], bool] = lambda: False,
+    on_commit: Callable[[list[str]], None] = lambda _: None,
 ) -> Tally:
     """Calls `on_file` with each file's name, its stored document and whether it is new, once it is safe.
 
-    `retry` says which stored documents are read again.
+    `found` gives None while it has nothing just now. `retry` says which stored documents are read again.
+    `on_commit` is told of the new files in the outbox.
     """
     tally = Tally(delivered=outbox.deliver(store))
     batch: list[tuple[Examined, bytes | None]] = []
     # The names of the files with each hash that is being read.
     under_way: dict[str, list[Entry]] = {}
     known_tables: set[str] = set()
+    turns: dict[str, int] = {}
+    counter, announced = count(), 0
 
     def arrival(entry: Entry, sha256: str) -> Arrival:
         return Arrival(sha256, by, entry.root, entry.name, PurePath(entry.source).as_posix())
@@ -87,10 +94,13 @@ def take_in(
         tally.known += not is_new
         on_file(source, stored, is_new)
 
-    def jobs() -> Iterator[Job]:
+    def jobs() -> Iterator[Job | None]:
         for entry in found:
             if stopped():
                 return
+            if entry is None:
+                yield None
+                continue
             job = entry.job()
             stored = queries.document(store, job.sha256)
             if job.sha256 in under_way:
@@ -98,13 +108,15 @@ def take_in(
             elif stored and not is_wanted(entry, stored):
                 report(entry.source, stored, False)
             else:
-                under_way[job.sha256] = [entry]
+                under_way[job.sha256], turns[job.sha256] = [entry], next(counter)
                 if isinstance(job, Job):
                     yield job
                 else:
                     batch.append((job, None))
 
     def commit() -> None:
+        nonlocal announced
+        batch.sort(key=lambda file: turns.pop(file[0].sha256))
         arrivals = [arrival(e, item.sha256) for item, _ in batch for e in under_way[item.sha256] if e.name]
         tally.delivered += _add(store, batch, arrivals) if batch else []
         for item, _ in batch:
@@ -112,14 +124,22 @@ def take_in(
             for number, entry in enumerate(under_way.pop(item.sha256)):
                 report(entry.source, stored, number == 0 and item.sha256 not in known_tables)
         batch.clear()
+        on_commit(tally.delivered[announced:])
+        announced = len(tally.delivered)
 
     since = time.monotonic()
-    for finished in pool.examine(jobs(), stopped):
-        batch += finished
-        is_full = len(batch) >= _BATCH_FILES or sum(len(data or b"") for _, data in batch) > _BATCH_BYTES
-        if is_full or time.monotonic() - since > _BATCH_SECONDS:
-            commit()
-            since = time.monotonic()
+    try:
+        for finished in pool.examine(jobs(), stopped):
+            batch += finished
+            is_full = len(batch) >= _BATCH_FILES or sum(len(data or b"") for _, data in batch) > _BATCH_BYTES
+            # Files that were dropped together go in together, lest an action goes out on half of them.
+            seconds = _TOGETHER_SECONDS if by == "inbox" else _BATCH_SECONDS
+            if is_full or not (batch and pool.busy) or time.monotonic() - since > seconds:
+                commit()
+                since = time.monotonic()
+    except ClusterError:
+        commit()
+        raise
     commit()
     return tally
 

@@ -1,14 +1,19 @@
 """Finds out what a file is, a notice or series or prices, and reads it. Runs in a worker."""
 
+import hashlib
 import traceback
+from dataclasses import replace
 from pathlib import PurePath
 from typing import Literal, NamedTuple
 
+from ingest.actions.several import is_lost, one_record
 from ingest.checks.record import CHECK_PREFIX
 from ingest.model.errors import IngestError
-from ingest.model.notice import unreadable
+from ingest.model.notice import Notice, unreadable
+from ingest.read import limits
 from ingest.read.formats import is_image, is_pdf
-from ingest.reader import Reader
+from ingest.read.mail import Member, is_mail
+from ingest.reader import Reader, Reading, printable
 from ingest.store.arrivals import Examined
 from ingest.tables import final_prices, prices, reference, series
 from ingest.tables.sheet import find_sheet
@@ -23,8 +28,8 @@ class Job(NamedTuple):
     data: bytes
 
 
-def examine(reader: Reader, job: Job) -> Examined:
-    if not (is_pdf(job.data) or is_image(job.data)):
+def examine(reader: Reader, job: Job, depth: int = 0) -> Examined:
+    if not (is_pdf(job.data) or is_image(job.data) or is_mail(job.data)):
         try:
             if table := _as_table(job):
                 return table
@@ -34,13 +39,56 @@ def examine(reader: Reader, job: Job) -> Examined:
                 getattr(error, "code", "bad_table"),
                 str(error).removeprefix(f"{PurePath(job.source).name}: "),
             )
-    notice, _, kind, pages = reader.read(job.source, job.data)
-    if not notice.is_notice and PurePath(job.source).suffix.lower() in (".csv", ".xlsx") and job.data:
+    own, members = reader.open(job.source, job.data, depth)
+    if members:
+        return _as_container(reader, job, own, members, depth)
+    if (
+        not own.notice.is_notice
+        and PurePath(job.source).suffix.lower() in (".csv", ".xlsx", ".xls")
+        and job.data
+    ):
         return failure(
             job,
             "bad_table",
             "its header names neither product and contract_size nor isin, date and close; add them",
         )
+    return _as_read(job, own)
+
+
+def _as_container(reader: Reader, job: Job, own: Reading, members: list[Member], depth: int) -> Examined:
+    """Only members that are of use become documents. One that may be of use, and cannot be read, fails it."""
+    inner = [
+        (
+            examine(
+                reader,
+                Job(hashlib.sha256(data).hexdigest(), f"{job.source}/{printable(name)}", data),
+                depth + 1,
+            ),
+            data,
+        )
+        for name, data, _ in members
+    ]
+    inner += [pair for item, _ in inner for pair in item.members]
+    records = [Notice.model_validate_json(item.record) for item, _ in inner if item.record]
+    kept = tuple(
+        (replace(item, members=()), data) for item, data in inner if item.kind not in ("failed", "container")
+    )
+    cover = reader.with_cover(own, records)
+    lost = [record for record in records if is_lost(record)]
+    if cover.is_notice:
+        return replace(
+            _as_read(job, own._replace(notice=one_record(cover, lost) if lost else cover)), members=kept
+        )
+    if lost or not kept:
+        return replace(_as_read(job, own._replace(notice=one_record(cover, lost or records))), members=kept)
+    held = ", ".join(f"{PurePath(item.source).name} ({item.status.replace('_', ' ')})" for item, _ in kept)
+    return Examined(
+        job.sha256, job.source, "container", "container", own.format, message=f"it holds {held}", members=kept
+    )
+
+
+def _as_read(job: Job, reading: Reading) -> Examined:
+    notice, _, kind, pages, _ = reading
     worst = notice.findings[0] if notice.problems else None
     return Examined(
         job.sha256,
@@ -75,7 +123,11 @@ def _as_table(job: Job) -> Examined | None:
     )
     if sheet is None or sheet.header_row > _MAX_TITLE_ROWS:
         return None
-    kind = "csv" if sheet.delimiter else "xlsx" if job.data.startswith(b"PK") else "json"
+    kind = sheet.format
+    if sheet.delimiter:
+        limits.check(
+            "rows", job.data.count(b"\n") - 1, limits.MAX_STORED_ROWS, "send only the products on shares"
+        )
     if reference.is_header(sheet.header):
         contents = reference.read_reference(sheet)
         name: Literal["products", "holidays"] = "products" if contents.products else "holidays"

@@ -8,8 +8,9 @@ import time
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import dataclass, field
 from datetime import date
-from itertools import count, islice
+from itertools import count
 from pathlib import Path
 
 from ingest.intake.backfill import take_in
@@ -19,12 +20,12 @@ from ingest.intake.readiness import Signature, Tracker, signature
 from ingest.intake.sources import Entry, entries, walk
 from ingest.model.errors import UsageError
 from ingest.reader import printable
-from ingest.store import deliveries, outbox, status, watchers
+from ingest.store import deliveries, status, watchers
 from ingest.store.folder import Store, StoreWriteError
 from ingest.store.queries import Row, has_failed
+from ingest.store.unfinished import NOTE_SUFFIX
 
 DONE, FAILED = "done", "failed"
-NOTE_SUFFIX = ".error.txt"
 _FILES_AT_ONCE = 200
 _RETRY_SECONDS = 5
 # A copier that holds a file open can go on writing after the file was moved. So long it is looked after.
@@ -33,6 +34,19 @@ log = logging.getLogger("eurex-ingest")
 
 _Taken = tuple[Entry, Row, bool]
 """A file, its stored document, and whether that is new."""
+
+
+@dataclass
+class _Round:
+    """The files that one poll has taken on."""
+
+    marks: dict[Path, Signature] = field(default_factory=dict)
+    # By its source, each file or member of an archive that is not stored yet.
+    homes: dict[str, tuple[Path, Entry]] = field(default_factory=dict)
+    # The files of which all members have been handed on.
+    listed: set[Path] = field(default_factory=set)
+    results: dict[Path, list[_Taken]] = field(default_factory=lambda: defaultdict(list))
+    moved: int = 0
 
 
 class Inbox:
@@ -44,7 +58,7 @@ class Inbox:
         self._pulse: watchers.Pulse | None = None
         self._logged = status.last_transition(store)
         self._stopped = False
-        self._moved: dict[Path, tuple[int, float, str]] = {}
+        self._moved: dict[Path, tuple[int, float, Path]] = {}
         self._trouble: dict[str, str] = {}
 
     def stop(self) -> None:
@@ -118,48 +132,67 @@ class Inbox:
         return files
 
     def poll(self) -> int:
-        """Takes the files that are ready, and returns how many were moved."""
+        """Takes the files that are ready, and those that come meanwhile. Returns how many were moved."""
         self._fetch_back_grown()
-        ready = self.tracker.ready(self._files(), time.monotonic())
-        order = sorted(ready, key=lambda path: (str(path) in self._trouble, ready[path][1]))
-        results: dict[Path, list[_Taken]] = defaultdict(list)
-        homes: dict[str, tuple[Path, Entry]] = {}
-        taken = list(islice(order, _FILES_AT_ONCE))
-
-        def found() -> Iterator[Entry]:
-            for path in taken:
-                for entry in entries(path):
-                    homes[entry.source] = path, entry.below(self.folder)
-                    yield homes[entry.source][1]
+        intake = _Round()
 
         def note(source: str, stored: Row, is_new: bool) -> None:
-            path, entry = homes[source]
-            results[path].append((entry, stored, is_new))
+            path, entry = intake.homes.pop(source)
+            intake.results[path].append((entry, stored, is_new))
             self._beat()
 
-        delivered = outbox.deliver(self.store)
-        if taken:
-            delivered += take_in(
-                self.store,
-                self.pool,
-                found(),
-                note,
-                by="inbox",
-                retry=has_failed,
-                stopped=lambda: self._stopped,
-            ).delivered
-        # After a stop an archive may be half taken, so every file stays for the next start.
-        moved = (
-            0 if self._stopped else sum(self._put_away(path, ready[path], results[path]) for path in taken)
+        take_in(
+            self.store,
+            self.pool,
+            self._found(intake),
+            note,
+            by="inbox",
+            retry=has_failed,
+            stopped=lambda: self._stopped,
+            on_commit=lambda delivered: self._tidy(intake, delivered),
         )
+        return intake.moved
+
+    def _found(self, intake: _Round) -> Iterator[Entry | None]:
+        """Goes on looking for as long as a file is being read, so that a slow one holds up no other."""
+        while True:
+            ready = self.tracker.ready(self._files(), time.monotonic())
+            fresh = [path for path in ready if path not in intake.marks]
+            for path in sorted(fresh, key=lambda path: (str(path) in self._trouble, ready[path][1]))[
+                :_FILES_AT_ONCE
+            ]:
+                intake.marks[path] = ready[path]
+                for entry in entries(path):
+                    # An archive may hold one name twice.
+                    while entry.source in intake.homes:
+                        entry = entry._replace(source=f"{entry.source} (again)")
+                    intake.homes[entry.source] = path, entry.below(self.folder)
+                    yield intake.homes[entry.source][1]
+                intake.results.setdefault(path, [])
+                intake.listed.add(path)
+            if not intake.homes:
+                return
+            self._beat()
+            yield None
+
+    def _tidy(self, intake: _Round, delivered: list[str]) -> None:
+        """Moves the files that are wholly stored. After a stop, an archive may be half taken, and stays."""
+        before = intake.moved
+        for path in sorted(intake.listed - {path for path, _ in intake.homes.values()}):
+            intake.listed.remove(path)
+            if self._put_away(path, intake.marks[path], intake.results.pop(path)):
+                del intake.marks[path]
+                intake.moved += 1
+        self._announce(delivered, intake.moved > before)
+
+    def _announce(self, delivered: list[str], has_moved: bool) -> None:
         changes, self._logged = status.transitions_after(self.store, self._logged, date.today())
         for action, state in changes:
             log.info("%s: %s", action, " ".join(state.split()))
         for name in delivered:
             log.info("outbox: %s", name)
         if self._notifier:
-            self._notifier.tick(has_news=bool(moved or changes))
-        return moved
+            self._notifier.tick(has_news=bool(has_moved or changes))
 
     def _put_away(self, path: Path, mark: Signature, results: list[_Taken]) -> bool:
         if signature(path) != mark:
@@ -183,7 +216,7 @@ class Inbox:
             )
             return False
         self._trouble.pop(str(path), None)
-        self._moved[target] = mark[0], time.monotonic(), path.name
+        self._moved[target] = mark[0], time.monotonic(), path
         for entry, stored, is_new in results:
             outcome = stored["status"].replace("_", " ") + (
                 f": {stored['message']}" if stored["message"] else ""
@@ -199,13 +232,13 @@ class Inbox:
         return True
 
     def _fetch_back_grown(self) -> None:
-        for target, (size, since, name) in list(self._moved.items()):
+        for target, (size, since, home) in list(self._moved.items()):
             mark = signature(target)
             if mark and mark[0] != size:
                 with suppress(OSError):
-                    target.rename(_free_name(self.folder, name))
+                    target.rename(_free_name(home.parent, home.name))
                     target.with_name(target.name + NOTE_SUFFIX).unlink(missing_ok=True)
-                    log.info("%s: it grew after it was taken, and is taken again", printable(name))
+                    log.info("%s: it grew after it was taken, and is taken again", printable(home.name))
             if not mark or mark[0] != size or time.monotonic() - since > _AFTERCARE_SECONDS:
                 del self._moved[target]
 

@@ -1,27 +1,18 @@
 """The files in folders and ZIP archives, read without touching them."""
 
 import hashlib
-import io
 import os
-import zipfile
-import zlib
 from collections.abc import Callable, Iterator
 from functools import partial
-from pathlib import Path, PurePath, PurePosixPath
+from pathlib import Path, PurePath
 from typing import NamedTuple
 
 from ingest.intake.examine import Job, failure
 from ingest.model.errors import UnreadableError
-from ingest.read import limits
+from ingest.read.archives import ZIP, is_ignored, open_archive, packed_files
 from ingest.read.formats import file_bytes
 from ingest.reader import printable
 from ingest.store.arrivals import Examined
-
-MAX_ARCHIVE_DEPTH = 3
-_UNFINISHED = (".part", ".partial", ".filepart", ".tmp", ".crdownload", ".download", "~")
-_LITTER = ("thumbs.db", "desktop.ini", "__macosx")
-_OFFICE_MARKS = {"[Content_Types].xml", "mimetype"}
-_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, OSError, EOFError, ValueError, NotImplementedError)
 
 
 class Entry(NamedTuple):
@@ -52,11 +43,6 @@ class Entry(NamedTuple):
         return Job(hashlib.sha256(data).hexdigest(), self.source, data)
 
 
-def is_ignored(name: str) -> bool:
-    """Hidden files, Office's lock files and downloads under way."""
-    return name.startswith((".", "~$")) or name.lower().endswith(_UNFINISHED) or name.lower() in _LITTER
-
-
 def walk(path: Path, skip: frozenset[Path] = frozenset()) -> Iterator[Path]:
     """The regular files below a path, in order. A folder that cannot be listed stands for itself."""
     if not path.is_dir():
@@ -82,49 +68,24 @@ def walk(path: Path, skip: frozenset[Path] = frozenset()) -> Iterator[Path]:
 
 def entries(path: Path) -> Iterator[Entry]:
     """The file itself, or the files in it if it is an archive."""
+    whole = Entry.of(path)
     try:
         with path.open("rb") as file:
-            archive = _open_archive(path) if file.read(4) == b"PK\x03\x04" else None
+            archive = open_archive(path) if file.read(4) == ZIP else None
+            size = file.seek(0, os.SEEK_END)
     except OSError:
         archive = None
     if archive is None:
-        yield Entry.of(path)
+        yield whole
         return
     with archive:
-        yield from _members(archive, Entry.of(path).source, 1)
+        try:
+            found = packed_files(archive, size)
+        except UnreadableError as error:
+            yield whole._replace(load=partial(_refused, error))
+            return
+        yield from (Entry(f"{whole.source}/{printable(name)}", load) for name, load in found)
 
 
-def _open_archive(file: Path | io.BytesIO) -> zipfile.ZipFile | None:
-    try:
-        archive = zipfile.ZipFile(file)
-    except _ZIP_ERRORS:
-        return None
-    if _OFFICE_MARKS.isdisjoint(archive.namelist()):
-        return archive
-    archive.close()
-    return None
-
-
-def _members(archive: zipfile.ZipFile, source: str, depth: int) -> Iterator[Entry]:
-    for member in archive.infolist():
-        if member.is_dir() or any(
-            is_ignored(part) for part in PurePosixPath(member.filename).parts if part != ".."
-        ):
-            continue
-        entry = Entry(f"{source}/{printable(member.filename)}", partial(_unpack, archive, member))
-        job = entry.job() if member.filename.lower().endswith(".zip") and depth < MAX_ARCHIVE_DEPTH else None
-        if isinstance(job, Job) and (inner := _open_archive(io.BytesIO(job.data))):
-            yield from _members(inner, entry.source, depth + 1)
-        else:
-            yield entry
-
-
-def _unpack(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
-    limits.check_size(member.file_size)
-    if member.flag_bits & 1:
-        raise UnreadableError("password", "the archive is locked with a password; unpack it first")
-    try:
-        with archive.open(member) as file:
-            return file.read(member.file_size + 1)
-    except _ZIP_ERRORS as error:
-        raise UnreadableError("corrupt", f"the archive is damaged here ({error}); copy it again") from error
+def _refused(error: UnreadableError) -> bytes:
+    raise error

@@ -29,6 +29,8 @@ class CashPayout(_Event):
     currency: Currency | None = None
     ordinary_dividend: NotNegative | None = None
     per_new_share: bool = False
+    # A repayment out of the face value. It is None where the notice does not say so.
+    lowers_face_value: bool | None = None
 
 
 class Split(_Event):

@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol
+from typing import Literal, NamedTuple, Protocol
 
 from ingest.model.notice import Box
 
@@ -18,6 +18,18 @@ class Piece(NamedTuple):
     end: int
     page: int
     box: Box
+
+
+RemarkKind = Literal["margin", "comment", "stamp", "drawn", "struck", "covered", "unseen", "reversed"]
+
+
+class Remark(NamedTuple):
+    """Something that a person sees over or around the text, or that keeps them from seeing it."""
+
+    kind: RemarkKind
+    text: str
+    page: int | None = None
+    box: Box | None = None
 
 
 class Glyph(NamedTuple):
@@ -56,6 +68,7 @@ class Document:
     pieces: list[Piece] = field(default_factory=list)
     ocr_pages: frozenset[int] = frozenset()
     proofs: Proofs | None = None
+    remarks: Sequence[Remark] = ()
     # Reads a PDF again with its first page's tables cell by cell, which takes far longer.
     exactly: "Callable[[], Document] | None" = None
 

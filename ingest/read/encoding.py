@@ -3,6 +3,8 @@
 import codecs
 import re
 
+import webencodings
+
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -45,11 +47,10 @@ def _decode(data: bytes, declared: str | None) -> str:
     except UnicodeDecodeError:
         pass
     readings = [data.decode("utf-8", "surrogateescape").translate(_STRAY_BYTES)]
-    if declared and declared.lower().startswith(("windows-125", "cp125", "iso-8859", "mac")):
-        try:
-            return data.decode("cp1252" if declared.lower() == "iso-8859-1" else declared, "replace")
-        except LookupError:
-            pass
+    # By the labels of the WHATWG standard. Bytes that are not UTF-8 or ASCII belie those two.
+    named = None if not declared or "ascii" in declared.lower() else webencodings.lookup(declared)
+    if named and not named.name.startswith(("utf-", "replacement", "x-user")):
+        return str(named.codec_info.decode(data, "replace")[0])
     readings += [data.decode(encoding, "replace") for encoding in _LEGACY]
     return max(readings, key=lambda text: len(_LIKELY.findall(text)) - 2 * len(_UNLIKELY.findall(text)))
 

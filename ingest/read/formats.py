@@ -1,14 +1,17 @@
 """Tells a file's format by its content, and reads it."""
 
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 from ingest.model.errors import UnreadableError
-from ingest.read import limits
+from ingest.read import limits, word
+from ingest.read.archives import ZIP
 from ingest.read.document import Document
 from ingest.read.images import SIGNATURES, image_pages
 from ingest.read.layout import assemble
-from ingest.read.markup import read_markup
+from ingest.read.mail import OLD_OFFICE, is_mail, read_mail
+from ingest.read.markup import as_document, mail_document, read_markup
 from ingest.read.ocr.page import Backend, PageReader
 from ingest.rules import Rules
 
@@ -29,7 +32,7 @@ def file_bytes(path: Path) -> bytes:
 
 
 def is_pdf(data: bytes) -> bool:
-    return b"%PDF-" in data[:1024]
+    return b"%PDF-" in data[:1024] and not (data.startswith(ZIP) or is_mail(data))
 
 
 def is_image(data: bytes) -> bool:
@@ -41,6 +44,20 @@ def _common_words(rules: Rules) -> dict[str, frozenset[str]]:
     return {code: frozenset(language.common_words) for code, language in rules.languages.items()}
 
 
+def without_pages(data: bytes) -> Document:
+    """The text of any format but PDFs and images."""
+    if is_mail(data):
+        return mail_document(read_mail(data))
+    if data.startswith(ZIP) and word.BODY.encode() in data:
+        return as_document("docx", word.word_text(data))
+    if data.startswith((ZIP, OLD_OFFICE, b"{\\rtf")):
+        raise UnreadableError(
+            "unknown_format",
+            "a damaged archive, or an Office file that is not read; save the notice as PDF or DOCX",
+        )
+    return read_markup(data)
+
+
 def read(data: bytes, rules: Rules, backend: Backend = "auto") -> Document:
     if not data.strip():
         raise UnreadableError("empty", "the file is empty; download or copy it again")
@@ -49,18 +66,14 @@ def read(data: bytes, rules: Rules, backend: Backend = "auto") -> Document:
     ocr = PageReader(backend, words, limits.Deadline())
     if is_image(data):
         pages = [ocr.read(number, image) for number, image in enumerate(image_pages(data), 1)]
-        document = assemble(pages, frozenset(range(1, len(pages) + 1)), ocr)
-    elif data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"{\\rtf")):
-        raise UnreadableError(
-            "unknown_format", "an archive or Office file; unpack it, or save the notice as PDF"
-        )
+        document = replace(assemble(pages, frozenset(range(1, len(pages) + 1)), ocr), remarks=ocr.remarks)
     elif is_pdf(data):
         from ingest.read.pdf import read_pdf
 
         document = read_pdf(data, words["en"] | words["de"], rules.notation.old_column_pattern, ocr)
     else:
-        document = read_markup(data)
+        document = without_pages(data)
     limits.check_text(len(document.text))
-    if not document.text.strip():
+    if not (document.text.strip() or document.format == "mail"):
         raise UnreadableError("empty", "no text was found in it; check that it is the right file")
     return document

@@ -12,6 +12,8 @@ from ingest.read.document import Document, Piece, Proofs
 IDENTIFIER = re.compile(r"[A-Z]{2}[A-Z0-9]{9}[0-9]")
 # What stands for an empty cell, so that the cells after it keep their columns.
 EMPTY_CELL = "-"
+# What a converter leaves of a text's markup.
+_STYLE_TAG = re.compile(r"</?[biu]>")
 # In line heights.
 _SPACE_GAP, _CELL_GAP, _PARAGRAPH_PITCH = 0.12, 1.3, 1.9
 
@@ -77,4 +79,5 @@ def assemble(pages: Sequence[list[list[Fragment]]], ocr_pages: frozenset[int], p
                 before = fragment
             above = row[0]
     kind = "scan" if ocr_pages else "pdf"
-    return Document("".join(parts), kind, len(pages), pieces, ocr_pages, proofs if ocr_pages else None)
+    text = _STYLE_TAG.sub(lambda tag: " " * len(tag[0]), "".join(parts))
+    return Document(text, kind, len(pages), pieces, ocr_pages, proofs if ocr_pages else None)

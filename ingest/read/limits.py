@@ -8,9 +8,19 @@ MAX_FILE_BYTES = 100_000_000
 MAX_PAGES = 100
 MAX_PAGE_PIXELS = 80_000_000
 MAX_PAGE_CELLS = 3000
-MAX_HTML_DEPTH = 250
+MAX_HTML_TAGS = 50_000
 MAX_TEXT_CHARACTERS = 500_000
 MAX_SECONDS = 300
+MAX_WORD_BYTES = 50_000_000
+MAX_WORKBOOK_BYTES = 300_000_000
+MAX_WORKBOOK_ROWS = 1_048_576
+MAX_STORED_ROWS = 2_000_000
+MAX_ATTACHMENTS = 200
+MAX_MEMBERS = 100_000
+# Of archives and mails inside one another.
+MAX_DEPTH = 3
+# An archive may unpack to so many times its size, but always to the least and never past the most of these.
+MAX_PACKING, MIN_UNPACKED_BYTES, MAX_UNPACKED_BYTES = 50, 50_000_000, 20_000_000_000
 
 
 def check(what: str, amount: int, limit: int, remedy: str) -> None:
@@ -20,6 +30,10 @@ def check(what: str, amount: int, limit: int, remedy: str) -> None:
 
 def check_size(size: int) -> None:
     check("bytes", size, MAX_FILE_BYTES, "save the notice alone, or scan it at 300 dpi")
+
+
+def check_unpacked(size: int, limit: int) -> None:
+    check("unpacked bytes", size, limit, "unpack it, and give only the files that are needed")
 
 
 def check_pages(pages: int) -> None:

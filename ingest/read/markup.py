@@ -6,15 +6,17 @@ import re
 from ingest.model.errors import UnreadableError
 from ingest.read import limits
 from ingest.read.characters import tidy
-from ingest.read.document import ENTRY_BREAK, Document
+from ingest.read.document import ENTRY_BREAK, Document, Remark
 from ingest.read.encoding import decode, unix_lines
-from ingest.read.html import BLOCKS, LINES, html_text
+from ingest.read.html import BLOCKS, LINES, Shown, shown_text
+from ingest.read.mail import Mail
 
 _DECLARED = re.compile(rb"""(?:charset|encoding)\s*=\s*["']?([\w-]{1,20})""", re.I)
 _HTML_PAGE = re.compile(r"\s*<[!?a-z]|.{0,400}?<(?:!doctype|html|body)\b", re.I | re.S)
 _STRUCTURE = re.compile(r"<(?:!doctype|html|body|div|table|p|h[1-6]|br|pre)\b", re.I)
 _FEED_ENTRY = re.compile(r"<(?:entry|item)[\s>]")
 _STRAY_TAG = re.compile(r"</?[a-zA-Z][a-zA-Z0-9]{0,9}(?:\s[^<>]{0,500})?/?>")
+_REVERSED = re.compile("\u202e([^\u202c\n]*)")
 _MARKDOWN = (
     (re.compile(r"^(?:> ?)+", re.M), ""),
     (re.compile(r"\[([^\[\]\n]{0,200})\]\([^()\n]{0,500}\)"), r"\1"),
@@ -33,23 +35,44 @@ def read_markup(data: bytes) -> Document:
     text = decode(data, declared[1].decode() if declared else None)
     if text is None:
         raise UnreadableError(
-            "unknown_format", "not a PDF, image, HTML or text file; save the notice as one of these"
+            "unknown_format",
+            "not a PDF, image, HTML, Word, mail or text file; save the notice as one of these",
         )
     text = unix_lines(text)
     if re.match(r'\s*(?:\[\s*)?\{\s*"', text):
         raise UnreadableError("unknown_format", "this is JSON, not a notice; give the document itself")
     if _FEED_ENTRY.search(text) and re.search(r"<(?:feed|rss)[\s>]", text[:1000]):
-        kind, text = "feed", _feed_text(text)
-    elif _HTML_PAGE.match(text) and _is_structured(text):
-        kind, text = "html", html_text(text)
-    else:
-        limits.check_text(len(text))
-        kind, text = "text", _plain_text(text)
-    limits.check_text(len(text))
-    lines = (
-        re.sub(r" *\t[ \t]*", "\t", re.sub(" {4,}", "   ", line.strip())) for line in tidy(text).split("\n")
+        return as_document("feed", Shown(_feed_text(text), []))
+    if _HTML_PAGE.match(text) and _is_structured(text):
+        return as_document("html", shown_text(text))
+    return as_document("text", Shown(_plain_text(text), []))
+
+
+def mail_document(mail: Mail) -> Document:
+    """Its own text, without its attachments. A saved page's frames come after the page, as its margins."""
+    bodies = [
+        shown_text(text, mail.sheets) if is_html else Shown(_plain_text(unix_lines(text)), [])
+        for text, is_html in mail.bodies
+    ]
+    is_page = not mail.subject and bool(mail.bodies) and mail.bodies[0][1]
+    around = [mail.subject, *(line for body in bodies[1:] * is_page for line in body.text.split("\n"))]
+    remarks = [Remark("margin", line) for line in around if line.strip()]
+    text = "\n\n".join(body.text for body in (bodies[:1] if is_page else bodies))
+    return as_document(
+        "html" if is_page else "mail",
+        Shown(text, [*remarks, *(own for body in bodies for own in body.remarks)]),
     )
-    return Document(re.sub(r"\n{3,}", "\n\n", "\n".join(lines)).strip(), kind)
+
+
+def as_document(kind: str, shown: Shown) -> Document:
+    limits.check_text(len(shown.text))
+    lines = (
+        re.sub(r" *\t[ \t]*", "\t", re.sub(" {4,}", "   ", line.strip()))
+        for line in tidy(shown.text).split("\n")
+    )
+    remarks = [remark._replace(text=tidy(remark.text)) for remark in shown.remarks]
+    remarks += (Remark("reversed", turned) for turned in _REVERSED.findall(shown.text))
+    return Document(re.sub(r"\n{3,}", "\n\n", "\n".join(lines)).strip(), kind, remarks=remarks)
 
 
 def _is_structured(text: str) -> bool:
@@ -66,6 +89,7 @@ def _plain_text(text: str) -> str:
         name = re.findall(r"\w+", tag[0])[0].lower()
         return "\n" if name in BLOCKS | LINES else "\t" if name in ("td", "th") else ""
 
+    limits.check_text(len(text))
     text = html.unescape(_STRAY_TAG.sub(replace, text))
     for pattern, replacement in _MARKDOWN:
         text = pattern.sub(replacement, text)
@@ -85,7 +109,7 @@ def _feed_text(text: str) -> str:
             )
         )
         day = re.sub(r"[T ]\d\d:.*", "", day)
-        entries.append(f"Date: {day}\n\n{title}\n\n{html_text(body)}")
+        entries.append(f"Date: {day}\n\n{title}\n\n{shown_text(body).text}")
     return ENTRY_BREAK.join(entries)
 
 

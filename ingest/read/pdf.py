@@ -15,7 +15,7 @@ from ingest.model.notice import Box
 from ingest.read import limits
 from ingest.read.document import Document
 from ingest.read.layout import IDENTIFIER, Rows, assemble
-from ingest.read.textlayer import trusted_rows
+from ingest.read.textlayer import read_layer
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -54,7 +54,7 @@ def open_pdf(data: bytes) -> Iterator[pypdfium2.PdfDocument]:
 
 def read_pdf(data: bytes, common_words: Set[str], old_column: re.Pattern[str], ocr: "PageReader") -> Document:
     """`old_column` finds the heading of an old value, as in a table that must be read cell by cell."""
-    pages, scanned = [], set()
+    pages, scanned, remarks = [], set(), []
     with open_pdf(data) as pdf:
         for index in range(len(pdf)):
             ocr.deadline.remaining()
@@ -64,7 +64,7 @@ def read_pdf(data: bytes, common_words: Set[str], old_column: re.Pattern[str], o
                     "corrupt", f"page {index + 1} of the PDF is damaged; download or copy it again"
                 )
             try:
-                rows = trusted_rows(page, common_words)
+                rows, marks = read_layer(page, index + 1, common_words)
             finally:
                 pdfium.FPDF_ClosePage(page)
             if rows is None:
@@ -73,12 +73,25 @@ def read_pdf(data: bytes, common_words: Set[str], old_column: re.Pattern[str], o
             elif _may_have_a_table(rows, old_column):
                 rows = _by_cells(data, index, rows)
             pages.append(rows)
-    document = assemble(pages, frozenset(scanned), ocr)
+            remarks += marks
+    document = replace(assemble(pages, frozenset(scanned), ocr), remarks=[*remarks, *ocr.remarks])
     if scanned or not pages:
         return document
     return replace(
         document, exactly=lambda: assemble([_by_cells(data, 0, pages[0]), *pages[1:]], frozenset(), ocr)
     )
+
+
+def attachments(data: bytes) -> list[tuple[str, bytes]]:
+    """The files in a portfolio, and those that are attached to an ordinary PDF."""
+    with open_pdf(data) as pdf:
+        count = pdf.count_attachments()
+        limits.check("attached files", count, limits.MAX_ATTACHMENTS, "save them as files of their own")
+        found, size = [], 0
+        for attachment in map(pdf.get_attachment, range(count)):
+            found.append((attachment.get_name(), bytes(attachment.get_data())))
+            limits.check_unpacked(size := size + len(found[-1][1]), limits.MAX_FILE_BYTES)
+        return found
 
 
 def _may_have_a_table(rows: Rows, old_column: re.Pattern[str]) -> bool:

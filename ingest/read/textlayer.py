@@ -4,76 +4,70 @@ import ctypes
 import math
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Set
-from functools import partial
-from itertools import pairwise
-from typing import Any
+from collections.abc import Iterator, Set
+from functools import reduce
+from itertools import groupby, pairwise
+from typing import Any, NamedTuple
 
 import pypdfium2.raw as pdfium
 
 from ingest.model.notice import Box
 from ingest.read import limits
-from ingest.read.layout import Fragment, into_rows
+from ingest.read.document import Remark, RemarkKind, enclosing
+from ingest.read.layout import Fragment, Rows, into_rows
+from ingest.read.marks import Edges, Item, Mark, annotations, as_remark, drawn_marks, items_of
 
 # Images that cover more of a page than a logo does may hold terms.
 MAX_IMAGE_SHARE = 0.07
-_MAX_FORM_DEPTH = 8
 # PDFium writes a hyphen at a line's end as U+FFFE or U+0002, and no line break after it.
 _LINE = re.compile("[^\\s\ufffe\x02](?:[^\r\n\ufffe\x02]*[^\\s\ufffe\x02])?[\ufffe\x02]?")
 _UNMAPPED = "\x00\x01\x03-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ue000-\uf8ff\ufffd"
 # One unmapped character at the start of a line is a bullet; anywhere else it may be a digit.
 _GARBLED = re.compile(f"[{_UNMAPPED}](?:(?<=[^\r\n].)|(?=[^\\sA-Za-z]))")
 _WORDS_WORTH_JUDGING = 40
+# Letters so many times as tall as the usual ones are a watermark's.
+_WATERMARK = 3
 
 
-def trusted_rows(page: Any, common_words: Set[str]) -> list[list[Fragment]] | None:
-    """The rows of text of a raw page handle, or None if the page must be read by OCR."""
-    area = pdfium.FPDF_GetPageWidthF(page) * pdfium.FPDF_GetPageHeightF(page)
-    count = pdfium.FPDFPage_CountObjects(page)
-    if _pictured_area(partial(pdfium.FPDFPage_GetObject, page), count, 0) > MAX_IMAGE_SHARE * area:
-        return None
+class Layer(NamedTuple):
+    """Without rows, the page must be read by OCR."""
+
+    rows: Rows | None
+    remarks: list[Remark]
+
+
+def read_layer(page: Any, number: int, common_words: Set[str]) -> Layer:
+    """Of a raw page handle."""
     handle = pdfium.FPDFText_LoadPage(page)
     try:
-        layer = _Layer(page, handle)
-        if not layer.text.strip():
-            return None if count else []
-        # Little text among many drawn shapes: the letters were turned into outlines.
-        if count > 100 + len(layer.text) or _is_garbled(layer.text, common_words):
-            return None
-        return layer.rows_by_line() or layer.rows_by_character()
+        layer, items = _Layer(page, handle), items_of(page)
+        rows = (
+            None if items is None or not _is_trusted(page, items, layer.text, common_words) else layer.rows()
+        )
+        marks = [
+            *annotations(page),
+            *layer.stamps,
+            *(drawn_marks(items, layer.lines) if items and rows else ()),
+        ]
+        return Layer(rows, [as_remark(mark, handle, number, layer.box_of(mark.edges)) for mark in marks])
     finally:
         pdfium.FPDFText_ClosePage(handle)
 
 
-def _pictured_area(get: Callable[[int], Any], count: int, depth: int) -> float:
-    """The area under images. Infinite if there is invisible text, which some other OCR put there."""
-    area = 0.0
-    for index in range(count):
-        item = get(index)
-        kind = pdfium.FPDFPageObj_GetType(item)
-        if kind == pdfium.FPDF_PAGEOBJ_TEXT:
-            if pdfium.FPDFTextObj_GetTextRenderMode(item) == pdfium.FPDF_TEXTRENDERMODE_INVISIBLE:
-                return math.inf
-        elif kind == pdfium.FPDF_PAGEOBJ_IMAGE:
-            area += _area(item)
-        elif kind == pdfium.FPDF_PAGEOBJ_FORM:
-            if depth > _MAX_FORM_DEPTH:
-                return math.inf
-            inner = _pictured_area(
-                partial(pdfium.FPDFFormObj_GetObject, item),
-                pdfium.FPDFFormObj_CountObjects(item),
-                depth + 1,
-            )
-            matrix = pdfium.FS_MATRIX()
-            pdfium.FPDFPageObj_GetMatrix(item, matrix)
-            area += inner and inner * (abs(matrix.a * matrix.d - matrix.b * matrix.c) or 1)
-    return area
-
-
-def _area(item: Any) -> float:
-    left, bottom, right, top = edges = [ctypes.c_float() for _ in range(4)]
-    pdfium.FPDFPageObj_GetBounds(item, *edges)
-    return (right.value - left.value) * (top.value - bottom.value)
+def _is_trusted(page: Any, items: list[Item], text: str, common_words: Set[str]) -> bool:
+    if not text.strip():
+        return not items
+    pictures = (item.edges for item in items if item.kind == pdfium.FPDF_PAGEOBJ_IMAGE)
+    pictured = sum((right - left) * (top - bottom) for left, bottom, right, top in pictures)
+    mode = pdfium.FPDFTextObj_GetTextRenderMode
+    return not (
+        pictured > MAX_IMAGE_SHARE * pdfium.FPDF_GetPageWidthF(page) * pdfium.FPDF_GetPageHeightF(page)
+        # Some other OCR put invisible text there.
+        or pdfium.FPDF_TEXTRENDERMODE_INVISIBLE in [mode(item.handle) for item in items]
+        # Little text among many drawn shapes: the letters were turned into outlines.
+        or len(items) > 100 + len(text)
+        or _is_garbled(text, common_words)
+    )
 
 
 def _is_garbled(text: str, common_words: Set[str]) -> bool:
@@ -97,6 +91,19 @@ class _Layer:
         self._left, self._top = frame.left, frame.top
         self._width, self._height = frame.right - frame.left or 1, frame.top - frame.bottom or 1
         self._turns: int = pdfium.FPDFPage_GetRotation(page)
+        # What the reading of the rows finds: where text stands, and text that is not part of any row.
+        self.lines: list[Edges] = []
+        self.stamps: list[Mark] = []
+
+    def rows(self) -> Rows:
+        return self._rows_by_line() or self._rows_by_character()
+
+    def box_of(self, edges: Edges) -> Box:
+        left, bottom, right, top = edges
+        return self._shown(left - self._left, self._top - top, right - self._left, self._top - bottom)
+
+    def _on_the_page(self, left: float, top: float, right: float, bottom: float) -> Edges:
+        return left + self._left, self._top - bottom, right + self._left, self._top - top
 
     def _edges(self, index: int) -> Box:
         rect = self._rect
@@ -109,7 +116,7 @@ class _Layer:
             box = 1 - box[3], box[0], 1 - box[1], box[2]
         return box
 
-    def rows_by_line(self) -> list[list[Fragment]] | None:
+    def _rows_by_line(self) -> Rows | None:
         """The quick way: PDFium's own lines, sorted by position. None if anything about them is odd."""
         if len(self.text) != self._count or self._turns:
             return None
@@ -127,27 +134,53 @@ class _Layer:
             )
         rows = into_rows(fragments)
         overlapping = any(b.left < a.right - 1 for row in rows if len(row) > 1 for a, b in pairwise(row))
-        return None if overlapping else rows
+        heights = sorted(fragment.bottom - fragment.top for fragment in fragments)
+        is_odd = heights and heights[-1] > _WATERMARK * heights[len(heights) // 2]
+        if overlapping or is_odd or not all(_is_within(fragment.box) for fragment in fragments):
+            return None
+        self.lines = [self._on_the_page(*fragment[:4]) for fragment in fragments]
+        return rows
 
-    def rows_by_character(self) -> list[list[Fragment]]:
+    def _rows_by_character(self) -> Rows:
         """For rotated and overprinted text: each character by its own position, and only once."""
         characters = list(self._characters())
         counts = Counter(turn for turn, _, _ in characters if turn is not None)
         turns = max(counts, key=counts.__getitem__, default=0)
+        sizes = sorted(max(edges[2] - edges[0], edges[3] - edges[1]) for _, _, edges in characters)
+
+        def kind_of(character: tuple[int | None, str, Box]) -> RemarkKind | None:
+            turn, _, edges = character
+            if not _is_within(self._shown(*edges)):
+                return "unseen"
+            if (
+                turn is None
+                or max(edges[2] - edges[0], edges[3] - edges[1]) > _WATERMARK * sizes[len(sizes) // 2]
+            ):
+                return "stamp"
+            return None if turn == turns else "stamp"
+
         fragments = []
-        for turn, letter, edges in characters:
-            if turn == turns:  # text at another angle is a stamp or a watermark
+        for kind, run in groupby(characters, kind_of):
+            letters = list(run)
+            if kind:
+                around = self._on_the_page(*reduce(enclosing, (edges for _, _, edges in letters)))
+                self.stamps.append(Mark(kind, around, "".join(letter for _, letter, _ in letters)))
+                continue
+            for _, letter, edges in letters:
                 left, top, right, bottom = edges
                 for _ in range(turns):
                     left, top, right, bottom = top, -right, bottom, -left
-                fragments.append(Fragment(left, top, right, bottom, letter, self._shown(*edges)))
+                fragments.append(Fragment(left, top, right, bottom, letter.strip(), self._shown(*edges)))
+                self.lines.append(self._on_the_page(*edges))
         return [list(_without_overprint(row)) for row in into_rows(fragments)]
 
     def _characters(self) -> Iterator[tuple[int | None, str, Box]]:
-        pending = None
+        pending: tuple[int | None, str, Box] | None = None
         for index in range(self._count):
             letter = chr(pdfium.FPDFText_GetUnicode(self._handle, index))
             if letter.isspace() or "\ud800" <= letter <= "\udfff":
+                # A stamp's words stay apart.
+                pending = pending and (pending[0], pending[1].rstrip() + " ", pending[2])
                 continue
             quarters = pdfium.FPDFText_GetCharAngle(self._handle, index) / (math.pi / 2)
             # Italics that a font lacks are made by slanting, which PDFium reports as an angle.
@@ -160,6 +193,10 @@ class _Layer:
             pending = turn, letter, edges
         if pending:
             yield pending
+
+
+def _is_within(box: Box) -> bool:
+    return box[2] > 0 and box[3] > 0 and box[0] < 1 and box[1] < 1
 
 
 def _without_overprint(row: list[Fragment]) -> Iterator[Fragment]:

@@ -118,6 +118,7 @@ class Notation(_Strict):
     generic_names: tuple[str, ...]
     not_names: tuple[str, ...]
     not_codes: tuple[str, ...]
+    idle_stamps: tuple[str, ...]
     old_column: tuple[str, ...]
     unclear_units: tuple[str, ...]
     furniture: tuple[Pattern, ...]

@@ -225,7 +225,7 @@ def _retire(store: Store, old: str, heir: str | None) -> set[str]:
         db.execute(f"DELETE FROM {table} WHERE action = ?", (old,))
     if heir is None:
         return set()
-    for table in ("revisions", "handovers", "messages", "aliases", "transitions"):
+    for table in ("revisions", "handovers", "messages", "calendar", "aliases", "transitions"):
         db.execute(f"UPDATE {table} SET action = ? WHERE action = ?", (heir, old))
     db.execute("INSERT OR REPLACE INTO aliases VALUES (?, ?)", (old, heir))
     return {heir}

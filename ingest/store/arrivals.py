@@ -18,7 +18,7 @@ class Examined:
 
     sha256: str
     source: str
-    kind: Literal["notice", "series", "prices", "final_prices", "products", "holidays", "failed"]
+    kind: Literal["notice", "series", "prices", "final_prices", "products", "holidays", "container", "failed"]
     status: str
     format: str = "unknown"
     pages: int = 0
@@ -30,6 +30,8 @@ class Examined:
     final_prices: list[FinalPrice] = field(default_factory=list)
     # The day that a list states for itself.
     made_on: date | None = None
+    # The files in it, each with its bytes. Their sources begin with this one's.
+    members: tuple[tuple["Examined", bytes], ...] = ()
 
 
 class Arrival(NamedTuple):

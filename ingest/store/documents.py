@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from ingest.model.notice import Notice
-from ingest.store import actions, deliveries, handover, market, outbox, queries
+from ingest.store import actions, deliveries, handover, market, outbox, queries, unfinished
 from ingest.store.arrivals import Arrival, Examined
 from ingest.store.folder import Store, now
 
@@ -24,7 +24,17 @@ def add(
     by_hash = defaultdict(list)
     for arrival in arrivals:
         by_hash[arrival.sha256].append(arrival)
+    for item, member in ((file[0], member) for file in files for member, _ in file[0].members):
+        below = member.source.removeprefix(item.source)
+        by_hash[member.sha256] += [
+            own._replace(sha256=member.sha256, name=own.name + below) for own in by_hash[item.sha256]
+        ]
+    files = list(
+        {item.sha256: (item, data) for own in files for item, data in (*own[0].members, own)}.values()
+    )
     with store.transaction():
+        _pass_on_decisions(store, [item for item, _ in files if item.kind == "container"])
+        unfinished.forget(store, files)
         originals = {store.original(item.sha256): data for item, data in files if data is not None}
         store.write_files({path: data for path, data in originals.items() if not path.exists()})
         notices: dict[str, Notice] = {}
@@ -45,6 +55,14 @@ def add(
             changed |= {sha256} | actions.file_trace(store, sha256, queries.reading_of(store, sha256))
         handover.advance(store, actions.regroup(store, changed, notices), due)
     return outbox.deliver(store)
+
+
+def _pass_on_decisions(store: Store, containers: Sequence[Examined]) -> None:
+    """An earlier release read such a file as one notice, and people may have corrected that."""
+    for item in containers:
+        notices = [member.sha256 for member, _ in item.members if member.kind == "notice"]
+        query = "INSERT OR IGNORE INTO decided SELECT ?, decision FROM decided WHERE sha256 = ?"
+        store.db.executemany(query, [(sha256, item.sha256) for sha256 in notices if len(notices) == 1])
 
 
 def _enter(store: Store, item: Examined, is_backfilled: bool) -> bool:

@@ -96,13 +96,17 @@ def state_text(action: Row) -> str:
 
 
 def find_documents(store: Store, filters: Filters) -> Iterator[Row]:
-    """All documents, or those of the actions that the filters select; `status` is the document's own."""
+    """All documents, or those of the actions that the filters select; `status` is the document's own.
+
+    A container is listed by the documents in it, unless its status is asked for.
+    """
     where, values = Filters(
         filters.isin, filters.product, None, filters.since, filters.until, filters.search
     ).where()
     of_actions = f"action IN (SELECT id FROM actions WHERE {where})" if values else "1"
     query = (
-        f"SELECT {_DOCUMENT} FROM documents WHERE {of_actions} AND status = ifnull(?, status) ORDER BY rowid"
+        f"SELECT {_DOCUMENT} FROM documents WHERE {of_actions} "
+        "AND ifnull(status = ?, kind != 'container') ORDER BY rowid"
     )
     return map(dict, store.db.execute(query, (*values, filters.status)))
 

@@ -232,6 +232,20 @@ MIGRATIONS = [
         PRIMARY KEY (inbox, subject)
     ) WITHOUT ROWID;
 
+    ALTER TABLE messages ADD COLUMN event TEXT;
+    ALTER TABLE messages ADD COLUMN sent TEXT;
+    ALTER TABLE messages ADD COLUMN taken_back TEXT;
+    CREATE INDEX messages_by_event ON messages (event_id);
+    CREATE TABLE calendar (
+        name TEXT PRIMARY KEY,
+        action TEXT NOT NULL,
+        last_cum_day TEXT,
+        ex_date TEXT NOT NULL
+    );
+    CREATE INDEX calendar_by_action ON calendar (action);
+    INSERT INTO calendar
+        SELECT id, id, last_cum_day, effective_date FROM actions WHERE effective_date NOT NULL;
+
     ALTER TABLE handovers ADD COLUMN figures TEXT;
     ALTER TABLE handovers ADD COLUMN inputs TEXT;
     ALTER TABLE handovers ADD COLUMN trail TEXT NOT NULL DEFAULT '{}';

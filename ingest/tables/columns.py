@@ -8,7 +8,8 @@ from typing import Any, TypeVar
 
 from ingest.model.errors import IngestError
 from ingest.tables import cells
-from ingest.tables.sheet import NumberCell, Sheet, column_key, is_total
+from ingest.tables.sheet import Sheet, column_key, is_total
+from ingest.tables.workbook import NumberCell
 
 CHUNK_ROWS = 500
 _MEMO_SIZE = 100_000

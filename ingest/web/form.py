@@ -38,6 +38,7 @@ _CHOICES = {
     "cancelled": _YES_NO,
     "per_new_share": _YES_NO,
     "whole_share_lots": {"": "not stated", **_YES_NO},
+    "lowers_face_value": {"": "not stated", **_YES_NO},
     "method": {"": "not stated", "basket": "basket", "r_factor": "R-factor"},
     "settlement.method": {"": "not stated", "fair_value": "fair value", "intrinsic_value": "intrinsic value"},
     "stage": {"": "not stated", **{name: name for name in get_args(StageName)}},
@@ -66,7 +67,11 @@ def form_fields(notice: Notice) -> list[Field]:
         section = kind_label(event.kind).capitalize().replace("Isin", "ISIN")
         twins = sum(other.kind == event.kind for other in notice.events[:index])
         section += f" {twins + 1}" * bool(twins)
-        paths += [(f"events.{index}.{name}", section) for name in type(event).model_fields]
+        paths += [
+            (f"events.{index}.{name}", section)
+            for name in type(event).model_fields
+            if (event.kind, name) != ("special_dividend", "lowers_face_value")
+        ]
     if notice.settlement or any(event.kind in _MAY_END_CONTRACTS for event in notice.events):
         paths += [
             (f"settlement.{name}", "Settlement") for name in Settlement.model_fields if name != "prices"

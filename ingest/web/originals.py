@@ -10,9 +10,8 @@ from fastapi import APIRouter, Query, Response
 
 from ingest.model.errors import IngestError, UnreadableError
 from ingest.model.notice import Box, Evidence, Notice
-from ingest.read.formats import file_bytes, is_image
+from ingest.read.formats import file_bytes, is_image, without_pages
 from ingest.read.images import image_pages
-from ingest.read.markup import read_markup
 from ingest.read.pdf import narrowed, open_pdf, render
 from ingest.store import queries
 from ingest.store.folder import Store
@@ -53,7 +52,13 @@ def viewers(store: Store, documents: list[Row], notice: Notice) -> list[Viewer]:
         try:
             data = file_bytes(store.original(document["sha256"]))
             if not document["pages"]:
-                viewer.stretches = _stretches(read_markup(data).text, own)
+                shown = without_pages(data)
+                remarks = (
+                    remark.text
+                    for remark in shown.remarks
+                    if any(i.text in remark.text for i in own.values() if i.start is None and i.text)
+                )
+                viewer.stretches = _stretches("\n\n".join([shown.text, *remarks]), own)
             else:
                 viewer.boxes = {
                     path: (item.page, item.box) for path, item in own.items() if item.page and item.box
@@ -76,7 +81,7 @@ def _stretches(text: str, evidence: dict[str, Evidence]) -> list[tuple[str, list
         # An upgrade can shift the text by a little, so the words are looked for near their old place.
         start = (
             item.start
-            if text[item.start : item.end] == item.text
+            if item.start is not None and text[item.start : item.end] == item.text
             else text.find(item.text, max(0, (item.start or 0) - 50))
         )
         if item.text and start is not None and start >= 0:

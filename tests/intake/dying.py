@@ -35,6 +35,6 @@ sqlite3.connect = connect
 sys.addaudithook(
     lambda event, arguments: event == "os.rename" and "__pycache__" not in str(arguments[0]) and step()
 )
-pool._examine_parcel = lambda _, jobs, __: [replace(readings[job.sha256], source=job.source) for job in jobs]
+pool._examine_parcel = lambda _, jobs, *__: [replace(readings[job.sha256], source=job.source) for job in jobs]
 backfill._BATCH_FILES = 1
 main()

@@ -8,11 +8,11 @@ from ingest.reader import Reader
 
 
 class FaultyReader(Reader):
-    def read(self, source, data):
+    def open(self, source, data, depth=0):
         if data == b"hang":
             time.sleep(600)
         if data == b"crash":
             os.kill(os.getpid(), signal.SIGKILL)
         if data == b"bug":
             raise KeyError("oops")
-        return super().read(source, data)
+        return super().open(source, data, depth)

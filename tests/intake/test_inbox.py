@@ -3,16 +3,20 @@ import logging
 import signal
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import pytest
 
+from ingest.intake import pool as pools
+from ingest.intake.examine import examine
 from ingest.intake.inbox import Inbox
 from ingest.intake.pool import Pool
 from ingest.intake.readiness import Tracker
 from ingest.model.errors import IngestError
 from ingest.reader import Reader
 from ingest.store.folder import StoreWriteError
+from ingest.store.queries import Filters, find_documents
 from tests.helpers import ACTION, COMMAND, PRICES, SERIES, actions, eventually, outbox, run, sheet
 from tests.synthetic import render
 from tests.synthetic.samples import NORDLICHT
@@ -152,3 +156,34 @@ def test_a_refused_statement_names_sqlite_and_not_the_disk(store):
     with pytest.raises(IngestError, match=r"SQLite \d.* refused") as raised, store.transaction():
         store.db.execute("SELECT nothing FROM nowhere")
     assert not isinstance(raised.value, StoreWriteError)
+
+
+@pytest.mark.parametrize("is_sent_again", [False, True])
+def test_a_file_that_is_finished_after_it_failed_leaves_no_failed_entry(inbox, is_sent_again):
+    inbox.tracker.patience = 0
+    (inbox.folder / "desk").mkdir()
+    (inbox.folder / "desk/a.pdf").write_bytes(PDF[:900])
+    assert inbox.poll() == 1
+    (inbox.folder / ("desk/a.pdf" if is_sent_again else "failed/a.pdf")).write_bytes(PDF)
+    assert inbox.poll() == 1
+    assert names(inbox.folder) == ["done/a.pdf"]
+    assert [row["status"] for row in find_documents(inbox.store, Filters())] == ["accepted"]
+
+
+def test_a_slow_file_holds_up_no_other(tmp_path, store, monkeypatch):
+    folder, later = tmp_path / "inbox", threading.Event()
+
+    def examine_parcel(reader, jobs, *_):
+        if jobs[0].source.endswith("slow.csv"):
+            (folder / "later.txt").write_text(sheet())
+            eventually((folder / "done/later.txt").exists)
+            later.set()
+        return [examine(reader, job) for job in jobs]
+
+    monkeypatch.setattr(pools, "_examine_parcel", examine_parcel)
+    monkeypatch.setattr(pools, "SLOW_SECONDS", 0.1)
+    folder.mkdir()
+    (folder / "slow.csv").write_text(SERIES)
+    with Pool(Reader(), 1, singly=True) as pool:
+        assert Inbox(folder, store, pool, Tracker(settle=0, patience=0)).poll() == 2
+    assert later.is_set()

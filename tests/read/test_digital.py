@@ -107,7 +107,7 @@ def blank_png(side):
         (lambda: render.as_pdf(NORDLICHT, encrypt="secret"), "password"),
         (lambda: read(sheet()).model_dump_json(), "unknown_format"),
         (lambda: bytes(range(256)) * 9, "unknown_format"),
-        (lambda: "<html>" + "<div>" * (limits.MAX_HTML_DEPTH + 1), "too_large"),
+        (lambda: "<html>" + "<div>" * limits.MAX_HTML_TAGS, "too_large"),
         (lambda: "word " * limits.MAX_TEXT_CHARACTERS, "too_large"),
         (lambda: b"x" * (limits.MAX_FILE_BYTES + 1), "too_large"),
         (lambda: blank_png(9500), "too_large"),

@@ -2,13 +2,16 @@ import io
 import re
 import shutil
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pypdfium2
+import pytesseract
 import pytest
 from reportlab.lib.utils import ImageReader
 from reportlab.pdfgen.canvas import Canvas
 
 from ingest.model.fields import values_of
+from ingest.read.ocr import tesseract
 from ingest.reader import Reader
 from ingest.regress import compare
 from tests.helpers import SAMPLES, read
@@ -99,3 +102,11 @@ def test_a_blotted_digit_is_flagged_even_if_both_recognisers_agree():
     assert [(finding.field, "blotted" in finding.message) for finding in notice.findings] == [
         ("events.0.amount", True)
     ]
+
+
+def test_the_system_tesseract_finds_its_models_as_called_on_windows(pages, need, monkeypatch, tmp_path):
+    need(shutil.which("tesseract"), "the tesseract program is not installed")
+    (folder := tmp_path / "Program Files").symlink_to(tesseract._model_folder("eng"))
+    monkeypatch.setattr(tesseract, "_model_folder", lambda _: str(folder))
+    monkeypatch.setattr(pytesseract.pytesseract, "sys", SimpleNamespace(platform="win32"))
+    assert read(render.saved(pages[:1], "PNG"), Reader(ocr="system")).isin == "NL0010877643"

@@ -97,6 +97,7 @@ class Context(Tag):
     PART_OF = auto()
     RESPECTIVELY = auto()
     PER_NEW_SHARE = auto()
+    FACE_VALUE = auto()
     SCALE = auto()
     PERCENT = auto()
     TIME = auto()

@@ -53,6 +53,10 @@ def payout_terms(
     values: dict[str, Any] = {"ordinary_dividend": ordinary and ordinary.what.at.value}
     if amount:
         values |= _values(amount)
+    if kind == "capital_repayment" and any(
+        said.unit.passage.has(tag.Context.FACE_VALUE) for said in statements
+    ):
+        values["lowers_face_value"] = True
     if instalment := _instalment(statements, ledger, prefix, amount, lambda own: fits(values | own)):
         ledger = ledger.without(ledger.with_role(tag.Amount.INSTALMENT))
         payment = instalment

@@ -17,6 +17,8 @@ _MAX_SIDE = 12_000
 # An A4 page at about 200 dpi.
 _WORKING_WIDTH = 1700
 _MAX_SKEW_DEGREES = 12
+# How far from its middle a page is clear of logos, and how many letters make a watermark.
+_INNER_PAGE, _MIN_LARGE_LETTERS = 0.38, 3
 cv2.setNumThreads(1)
 
 
@@ -26,6 +28,8 @@ class CleanPage:
     letter_height: float
     # Maps a point of the clean page to fractions of the page as it was given.
     to_shown: Pixels
+    # Where large letters lie across the page, which are not read.
+    lettering: Box | None = None
 
     def shown(self, left: float, top: float, right: float, bottom: float) -> Box:
         corners = self.to_shown @ np.array(
@@ -66,7 +70,8 @@ def clean(grey: Pixels) -> CleanPage | None:
     if min(grey.shape) > 1.25 * _WORKING_WIDTH:
         shrink = _WORKING_WIDTH / min(grey.shape)
         grey = cv2.resize(grey, None, fx=shrink, fy=shrink, interpolation=cv2.INTER_AREA)
-    grey = _whitened(grey)
+    even = _evened(grey)
+    grey = _whitened(even)
     labels, stats, centres = marks_of(grey)
     sides = np.maximum(stats[:, cv2.CC_STAT_WIDTH], stats[:, cv2.CC_STAT_HEIGHT])
     letters = (sides >= 6) & (sides < max(grey.shape) / 12) & (stats[:, cv2.CC_STAT_AREA] >= 12)
@@ -75,6 +80,7 @@ def clean(grey: Pixels) -> CleanPage | None:
     angle = _text_angle(centres[letters], float(np.median(sides[letters])))
     across = cv2.CC_STAT_WIDTH if abs(angle) > 45 else cv2.CC_STAT_HEIGHT
     height = float(np.percentile(stats[letters, across], 40))
+    lettering = _lettering(even, height)
     grey = _without_specks(grey, labels, stats, height)
 
     scale = min(float(np.clip(height, *_LETTER_HEIGHTS)) / height, _MAX_SIDE / max(grey.shape))
@@ -93,18 +99,54 @@ def clean(grey: Pixels) -> CleanPage | None:
     else:
         level, matrix = grey, np.eye(3)[:2]
     to_shown = np.diag([1 / columns, 1 / rows]) @ cv2.invertAffineTransform(matrix)
-    return CleanPage(_without_rules(level, height * scale), height * scale, to_shown)
+    return CleanPage(_without_rules(level, height * scale), height * scale, to_shown, lettering)
 
 
-def _whitened(grey: Pixels) -> Pixels:
+def _evened(grey: Pixels) -> Pixels:
     """Divides by the paper's own shade, which evens out shadows and tinted table cells."""
     rows, columns = grey.shape
     small = cv2.resize(grey, (max(1, columns // 6), max(1, rows // 6)), interpolation=cv2.INTER_AREA)
     paper = cv2.morphologyEx(small, cv2.MORPH_CLOSE, np.ones((7, 7), np.uint8))
-    even = cv2.divide(grey, cv2.resize(paper, (columns, rows)), scale=255)
+    return cv2.divide(grey, cv2.resize(paper, (columns, rows)), scale=255)
+
+
+def _whitened(even: Pixels) -> Pixels:
     darkest = min(float(np.percentile(even[::3, ::3], 0.1)), 130)
     levels = np.interp(np.arange(256), (darkest, 228), (0, 255)).astype(np.uint8)
     return cv2.LUT(even, levels)
+
+
+def _lettering(grey: Pixels, height: float) -> Box | None:
+    """A watermark or a stamp: several large shapes of thick strokes, however pale, below the letterhead."""
+    step = max(2, round(height / 7))
+    small = cv2.resize(grey, None, fx=1 / step, fy=1 / step, interpolation=cv2.INTER_AREA)
+    thick = cv2.morphologyEx(small, cv2.MORPH_CLOSE, np.ones((4, 4), np.uint8))
+    ink = cv2.threshold(thick, 240, 255, cv2.THRESH_BINARY_INV)[1]
+    left, top, width, tall, area = cv2.connectedComponentsWithStats(ink)[2][1:].T
+    rows, columns = small.shape
+    shorter, longer = np.minimum(width, tall) * step, np.maximum(width, tall) * step
+    is_letter = (
+        (shorter > 2 * height)
+        & (longer < 0.3 * rows * step)
+        & (area < 0.7 * width * tall)
+        & (area > 0.15 * width * tall)
+    )
+    middle = (left + width / 2) / columns, (top + tall / 2) / rows
+    is_letter &= (np.abs(middle[0] - 0.5) < _INNER_PAGE) & (np.abs(middle[1] - 0.5) < _INNER_PAGE)
+    if is_letter.sum() < _MIN_LARGE_LETTERS:
+        return None
+    edges = (
+        left[is_letter].min(),
+        top[is_letter].min(),
+        (left + width)[is_letter].max(),
+        (top + tall)[is_letter].max(),
+    )
+    return (
+        float(edges[0] / columns),
+        float(edges[1] / rows),
+        float(edges[2] / columns),
+        float(edges[3] / rows),
+    )
 
 
 def _text_angle(centres: Pixels, size: float) -> float:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Literal
 
 from ingest.model.notice import Box
-from ingest.read.document import Glyph, Shape
+from ingest.read.document import Glyph, Remark, Shape
 from ingest.read.layout import Fragment, into_rows
 from ingest.read.limits import Deadline
 
@@ -31,6 +31,7 @@ class PageReader:
         self, backend: Backend, common_words: Mapping[str, frozenset[str]], deadline: Deadline
     ) -> None:
         self.deadline = deadline
+        self.remarks: list[Remark] = []
         self._backend = backend
         self._common_words = common_words
         self._language: str | None = None
@@ -46,6 +47,7 @@ class PageReader:
         page = clean(np.asarray(image))
         if page is None:
             return []
+        self.remarks += [Remark("stamp", "", number, page.lettering)] if page.lettering else []
         cells = find_cells(page)
         if self._is_upside_down(page, cells):
             page = page.upside_down()

@@ -3,7 +3,8 @@
 import os
 import tempfile
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
 from importlib import metadata
 from importlib.util import find_spec
@@ -15,6 +16,7 @@ from ingest.read import limits
 from ingest.read.ocr.clean import Pixels
 
 _MODELS = {"en": "eng", "de": "deu"}
+_MODELS_VARIABLE = "TESSDATA_PREFIX"
 _SINGLE_LINE, _RAW_LINE = 7, 13
 # Word lists cost time, and bend codes towards words.
 _SETTINGS = dict.fromkeys(("tessedit_do_invert", "load_system_dawg", "load_freq_dawg"), "0")
@@ -79,6 +81,19 @@ def _with_embedded(image: Pixels, model: str, mode: int, deadline: limits.Deadli
     return [word for _, word in _words(engine.GetTSVText(0))]
 
 
+@contextmanager
+def _packaged_models(model: str) -> Iterator[None]:
+    """So both back ends read alike. On Windows, pytesseract would keep the quotes around an option's path."""
+    with _LOCK:
+        before = os.environ.get(_MODELS_VARIABLE)
+        os.environ[_MODELS_VARIABLE] = _model_folder(model)
+        try:
+            yield
+        finally:
+            del os.environ[_MODELS_VARIABLE]
+            os.environ.update({_MODELS_VARIABLE: before} if before else {})
+
+
 def _with_system(
     images: Sequence[Pixels], model: str, mode: int, deadline: limits.Deadline
 ) -> list[list[Word]]:
@@ -86,10 +101,8 @@ def _with_system(
     from PIL import Image
 
     first, *rest = (Image.fromarray(image) for image in images)
-    # The packaged models, so that both back ends read alike and no language pack is needed.
-    options = f'--psm {mode} --tessdata-dir "{Path(_model_folder(model)).as_posix()}"'
-    options += "".join(f" -c {name}={value}" for name, value in _SETTINGS.items())
-    with tempfile.TemporaryDirectory() as folder:
+    options = f"--psm {mode}" + "".join(f" -c {name}={value}" for name, value in _SETTINGS.items())
+    with tempfile.TemporaryDirectory() as folder, _packaged_models(model):
         path = Path(folder, "lines.tif")
         first.save(path, save_all=True, append_images=rest)
         try:
