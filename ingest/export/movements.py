@@ -31,9 +31,10 @@ def right_of(company: str) -> Security:
 
 
 def options(own: Announced, company: str) -> Iterator[Option]:
-    """None at all where a term is missing, since half an exchange would be booked wrongly."""
+    """Without all terms, a choice keeps only its default: half an exchange would be booked wrongly."""
     event, share = own.event, Security(own.isin, company)
     if event.missing_terms():
+        yield from [Option("LAPS", True)] * isinstance(event, RightsIssue)
         return
     match event:
         case CashPayout():

@@ -24,6 +24,7 @@ from ingest.extract.statements.types import (
     Statement,
 )
 from ingest.extract.values.dates import find_dates
+from ingest.extract.values.names import name_at, same_company
 from ingest.model.notice import Evidence, Finding, Notice, doubt
 from ingest.read.document import Remark, RemarkKind
 
@@ -63,7 +64,7 @@ def _doubtful(remark: Remark, notice: Notice, lexicon: Lexicon) -> Iterator[str]
                 tag.Kind, tag.State.SUBJECT, tag.State.ADJUSTED, tag.Date.EX
             )
             if (
-                not is_beside
+                not (is_beside or _is_another_s_title(passage, notice))
                 and _may_matter(passage, setting)
                 and not all(
                     _is_known(statement, notice) for statement in read_sentence(passage, setting, Zone.PROSE)
@@ -72,6 +73,17 @@ def _doubtful(remark: Remark, notice: Notice, lexicon: Lexicon) -> Iterator[str]
                 yield passage.text
     elif remark.kind not in ("comment", "stamp", "unseen") or not _is_idle(remark, lexicon):
         yield remark.text
+
+
+def _is_another_s_title(passage: Passage, notice: Notice) -> bool:
+    """A site lists its other notices beside each one."""
+    name = name_at(passage, 0)
+    if not (
+        name and name.has_legal_form and notice.company and passage.text[name.end :].lstrip().startswith(":")
+    ):
+        return False
+    named = (notice.company, *(getattr(event, "bidder", None) for event in notice.events))
+    return not any(other and same_company(name.value, other, passage.notation) for other in named)
 
 
 def _may_matter(passage: Passage, setting: Setting) -> bool:
