@@ -5,6 +5,7 @@ import threading
 from collections.abc import Iterator, Set
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import pypdfium2
@@ -84,6 +85,9 @@ def read_pdf(data: bytes, common_words: Set[str], old_column: re.Pattern[str], o
 
 def attachments(data: bytes) -> list[tuple[str, bytes]]:
     """The files in a portfolio, and those that are attached to an ordinary PDF."""
+    # Their list stands in the open, unless it is packed with other objects.
+    if b"/EmbeddedFile" not in data and b"/ObjStm" not in data:
+        return []
     with open_pdf(data) as pdf:
         count = pdf.count_attachments()
         limits.check("attached files", count, limits.MAX_ATTACHMENTS, "save them as files of their own")
@@ -96,12 +100,16 @@ def attachments(data: bytes) -> list[tuple[str, bytes]]:
 
 def _may_have_a_table(rows: Rows, old_column: re.Pattern[str]) -> bool:
     """Its heading may stand on the page before, so rows of several ISINs are sign enough."""
-    lines = [" ".join(fragment.text for fragment in row) for row in rows if len(row) < _MAX_CELLS]
-    lines += ("".join(fragment.text for fragment in row) for row in rows if len(row) >= _MAX_CELLS)
-    return any(
-        len(IDENTIFIER.findall(line)) > 1 or (old_column.search(line) and not _PROSE.search(line))
-        for line in lines
+    lines = (
+        row[0].text if len(row) == 1 else (" " * (len(row) < _MAX_CELLS)).join(own.text for own in row)
+        for row in rows
     )
+    return any(_is_of_a_table(line, old_column) for line in lines)
+
+
+@lru_cache(2000)
+def _is_of_a_table(line: str, old_column: re.Pattern[str]) -> bool:
+    return len(IDENTIFIER.findall(line)) > 1 or bool(old_column.search(line) and not _PROSE.search(line))
 
 
 def _by_cells(data: bytes, index: int, rows: Rows) -> Rows:

@@ -60,7 +60,7 @@ class Notation:
         }
 
         self.furniture = re.compile("|".join(f"(?:{line})" for line in notation.furniture))
-        self.page_end = re.compile("|".join(f"(?:{line})" for line in notation.page_end))
+        self.page_end = re.compile(rf"\n(?:{'|'.join(notation.page_end)})[^\S\n]*$", re.M)
         self.references = re.compile("|".join(f"(?:{pattern})" for pattern in notation.references))
         self.old_column = notation.old_column_pattern
         self.day_endings = any_of(ending for language in languages for ending in language.day_endings)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from operator import itemgetter
 from typing import NamedTuple
 
 from ingest.extract.language import tags as tag
@@ -13,6 +14,7 @@ from ingest.extract.language.spelling import Spelling
 Wanted = tag.Tag | type[tag.Tag]
 """A tag, or a whole group."""
 _MAX_LINK_LENGTH = 60
+_START = itemgetter(0)
 
 
 class Word(NamedTuple):
@@ -54,21 +56,24 @@ class Passage:
 
     def find(self, *wanted: Wanted, start: int = 0, end: int | None = None) -> list[Cue]:
         """The cues that begin in a stretch, in order."""
-        found = [
-            cue
-            for key in wanted
-            for cue in self.cues.get(key, ())
-            if cue.start >= start and (end is None or cue.start < end)
-        ]
-        return sorted(found, key=lambda cue: cue.start) if len(wanted) > 1 else found
+        cues = self.cues
+        found: list[Cue] = []
+        for key in wanted:
+            if key in cues:
+                found += cues[key]
+        if found and (start or end is not None):
+            found = [cue for cue in found if cue.start >= start and (end is None or cue.start < end)]
+        if len(wanted) > 1:
+            found.sort(key=_START)
+        return found
 
     def has(self, *wanted: Wanted) -> bool:
         return not self.cues.keys().isdisjoint(wanted)
 
     def after(self, position: int, *wanted: Wanted, skip: str = " \n\t") -> Cue | None:
         """The cue that follows a position with nothing but `skip` characters between."""
-        cue = next(iter(self.find(*wanted, start=position)), None)
-        return cue if cue and not self.text[position : cue.start].strip(skip) else None
+        cues = self.find(*wanted, start=position)
+        return cues[0] if cues and not self.text[position : cues[0].start].strip(skip) else None
 
     def before(self, position: int, *wanted: Wanted, skip: str = " \n\t") -> Cue | None:
         cues = [cue for cue in self.find(*wanted, end=position) if cue.end <= position]

@@ -2,9 +2,10 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
-from typing import NamedTuple
+from itertools import chain
+from typing import Any, NamedTuple
 
 from spacy.matcher import Matcher, PhraseMatcher
 from spacy.tokens import Doc
@@ -64,8 +65,9 @@ def wordings(rules: Rules) -> Iterator[Wording]:
 
 class Phrases:
     def __init__(self, listed: Sequence[Wording], spelling: Spelling) -> None:
+        @cache
         def split(words: Words) -> Words:
-            return tuple(part for word in words for part in spelling.parts(word))
+            return tuple(chain.from_iterable(map(spelling.parts, words)))
 
         # Within a group a wording has one meaning: the last that the rules give it.
         table: dict[tuple[Words, Words], dict[object, Meaning]] = defaultdict(dict)
@@ -75,12 +77,20 @@ class Phrases:
         self._known = {part for head, tail in table for part in head + tail}
         self._vocab = Vocab()
         self._whole = PhraseMatcher(self._vocab)
-        self._whole.add("phrase", [self._doc(head) for head, tail in table if not tail])
+        # A phrase goes into the matcher when its first word is first met, since few ever are.
+        self._unmet: dict[str, list[Words]] = defaultdict(list)
+        for head in (head for head, tail in table if head and not tail):
+            self._unmet[head[0]].append(head)
         # One Matcher for all would cost a millisecond a word, so each runs only where both its ends occur.
         self._gapped: dict[str, dict[str, list[tuple[Words, Words]]]] = defaultdict(lambda: defaultdict(list))
         for head, tail in (key for key in table if key[1]):
             self._gapped[head[0]][tail[-1]].append((head, tail))
         self._matcher = cache(self._compile)
+
+    def masked(self, parts: Iterable[str]) -> Words:
+        """Without the names and values, so that sentences of one pattern are the same."""
+        known = self._known
+        return tuple([part if part in known else _OTHER for part in parts])
 
     def _doc(self, words: Sequence[str]) -> Doc:
         return Doc(self._vocab, words=list(words))
@@ -92,11 +102,16 @@ class Phrases:
             matcher.add(str(number), [pattern])
         return matcher
 
-    def find(self, parts: Sequence[str]) -> Iterator[Match]:
+    def find(self, parts: Words) -> Iterator[Match]:
+        """`parts` are masked."""
         present = self._known.intersection(parts)
         if not present:
             return
-        doc = self._doc([part if part in present else _OTHER for part in parts])
+        if heads := [head for word in sorted(present) for head in self._unmet.pop(word, ())]:
+            # The matcher takes a phrase's ids in place of a Doc, which is far dearer to make.
+            ids: list[Any] = [list(map(self._vocab.strings.add, head)) for head in heads]
+            self._whole.add("phrase", ids)
+        doc = self._doc(parts)
         for _, first, last in self._whole(doc):
             for meaning in self._meanings[tuple(parts[first:last]), ()]:
                 yield Match(first, last, range(0), meaning)

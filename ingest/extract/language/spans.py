@@ -26,7 +26,11 @@ def overlaps(a: Placed, b: Placed) -> bool:
 
 def within(item: Placed, others: Iterable[Placed]) -> bool:
     """Whether it begins inside one of the others."""
-    return any(other.start <= item.start < other.end for other in others)
+    start = item.start
+    for other in others:  # noqa: SIM110 - a generator would take twice as long
+        if other.start <= start < other.end:
+            return True
+    return False
 
 
 def stripped(text: str, start: int, end: int, marks: str = " \t\n") -> Span:
@@ -59,7 +63,8 @@ def blanked(text: str, spans: Iterable[Placed]) -> str:
     """The text with spaces in place of these spans, so that every offset still holds."""
     parts: list[str] = []
     done = 0
-    for kept in gaps(Span(0, len(text)), spans):
-        parts += (" " * (kept.start - done), text[kept.start : kept.end])
-        done = kept.end
-    return "".join(parts).ljust(len(text))
+    for start, end in sorted([(span.start, span.end) for span in spans]):
+        if end > done:
+            parts += (text[done:start], " " * (end - max(start, done)))
+            done = end
+    return ("".join(parts) + text[done:])[: len(text)]

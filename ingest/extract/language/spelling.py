@@ -12,7 +12,7 @@ from ingest.model.identifiers import unaccented
 
 _CACHE_SIZE = 20_000
 _MIN_FUZZY_LENGTH = 7
-_MAX_WORD_LENGTH = 45
+_MAX_WORD_LENGTH, _MAX_CODE_LENGTH = 45, 4
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 _GLUED_CODE = re.compile(r"([a-z]{3,})[A-Z][A-Z0-9]{2,3}")
 
@@ -59,6 +59,8 @@ class Spelling:
         """The word as the rules spell it, through noise where a known word is that close."""
         word = fold(written)
         if self.knows(word) or len(word) > _MAX_WORD_LENGTH or sum(map(str.isdigit, word)) > 2:
+            return word
+        if len(written) <= _MAX_CODE_LENGTH and written.isupper():
             return word
         if glued := _GLUED_CODE.fullmatch(written):
             return glued[1]

@@ -18,7 +18,10 @@ ADDRESS = re.compile(
 _MARK = r"[\W_]"
 # Within a number, a point or comma parts nothing.
 _INFIX = re.compile(r"(?<!\d)[\W_]|[\W_](?!\d)|[^\w.,']|_")
-_ENDLESS_WORD = re.compile(r"(\S{120})\S")
+_MAX_WORD_LENGTH = 120
+_ENDLESS_WORD = re.compile(rf"(\S{{{_MAX_WORD_LENGTH}}})\S")
+# Without one of these before a further word, a paragraph is one sentence.
+_MAY_END = re.compile(r"(?:[.,](?!\d)|(?<!\d)[.,]|[!?\n]).*?\w", re.S)
 _BULLETS = " \t\n-•*"
 _ITEM = re.compile(r"(?:[-•*]\s+|\d{1,2}\.[ \t]+)(?P<word>\w*)|[A-ZÄÖÜ][^\n:.]{1,30}:\s")
 # spaCy keeps every string that it has seen, and a backfill shows it millions.
@@ -36,11 +39,21 @@ class Splitter:
     def tokens(self, text: str) -> Doc:
         if len(self._tokenizer.vocab.strings) > _MAX_STRINGS:
             self._tokenizer = _tokenizer()
-        doc: Doc = self._tokenizer(_ENDLESS_WORD.sub(r"\1 ", text))
+        doc: Doc = self._tokenizer(_ENDLESS_WORD.sub(r"\1 ", text) if len(text) > _MAX_WORD_LENGTH else text)
         return doc
+
+    def pieces(self, chunk: str) -> list[tuple[int, str]]:
+        """The tokens of a text without spaces, each with its start."""
+        if chunk.isalnum() and len(chunk) < _MAX_WORD_LENGTH:
+            return [(0, chunk)]
+        return [(token.idx, token.text) for token in self.tokens(chunk)]
 
     def sentences(self, text: str, names: Sequence[Span]) -> Iterator[Span]:
         """The sentences of a paragraph. None ends inside one of the `names`."""
+        if len(text) < MAX_SENTENCE_LENGTH and not _MAY_END.search(text):
+            span = stripped(text, 0, len(text), _BULLETS)
+            yield from [span] * (span.start < span.end)
+            return
         doc = self.tokens(text)
         for token, starts in list(self._rulings(doc, text, names)):
             token.is_sent_start = starts

@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import pairwise
 
 from ingest.extract.language import tags as tag
-from ingest.extract.language.lexicon import Lexicon
+from ingest.extract.language.lexicon import Lexicon, named_in
 from ingest.extract.language.passage import Passage, Wanted
 from ingest.extract.language.spans import Span, blanked, gaps, shifted, stripped
 from ingest.extract.layout.formula import read_formula
-from ingest.extract.layout.margins import footer_start, letterhead, lines_of
+from ingest.extract.layout.margins import LINE, footer_start, letterhead, lines_of
 from ingest.extract.layout.parts import Family, Head, Layout, Unit, Zone
 from ingest.extract.layout.price_list import read_price_list
 from ingest.extract.layout.rows import result_rows
@@ -31,6 +32,7 @@ _OF_A_NOTICE: tuple[Wanted, ...] = (
     *(set(tag.State) - {tag.State.TERMS}),
 )
 _MAX_HEADING_LENGTH = 70
+_CACHE_SIZE = 2000
 
 
 def cut(document: Document, text: str, lexicon: Lexicon) -> Layout:
@@ -47,9 +49,10 @@ def cut(document: Document, text: str, lexicon: Lexicon) -> Layout:
     formula = read_formula(rest, lexicon)
     table = read_table(rest, lexicon)
     claimed = [*head.read, *(Span(line.at.start, line.at.end) for line in formula), *table.spans]
-    prices = read_price_list(blanked(body, claimed), lexicon)
+    rest = blanked(rest, claimed[len(head.read) :])
+    prices = read_price_list(rest, lexicon)
     claimed += (row.at for row in prices)
-    rows = list(result_rows(blanked(body, claimed), lexicon, company))
+    rows = list(result_rows(blanked(rest, (row.at for row in prices)), lexicon, company))
 
     def unit(span: Span, zone: Zone, paragraph: int = 0) -> Unit:
         source = body if zone != Zone.MARGIN else text
@@ -61,17 +64,16 @@ def cut(document: Document, text: str, lexicon: Lexicon) -> Layout:
         unit(span, Zone.MARGIN) for line in margins for span in _sentences(text, line, lexicon, company)
     ]
     for stretch in gaps(Span(0, len(body)), claimed + rows):
+        if body[stretch.start : stretch.end].isspace():
+            continue
         for paragraph in _paragraphs(body, stretch, lexicon, company):
-            prose = [
-                unit(span, Zone.PROSE, paragraph.start)
-                for span in _sentences(body, paragraph, lexicon, company)
+            written = body[paragraph.start : paragraph.end]
+            prose, is_site_talk = _prose(written, lexicon, named_in(written, company))
+            is_above = paragraph.end <= head.start and all(_is_label(passage) for _, passage in prose)
+            zone = Zone.MARGIN if is_above or is_site_talk else Zone.PROSE
+            units += [
+                Unit(paragraph.start + start, passage, zone, paragraph.start) for start, passage in prose
             ]
-            is_above = paragraph.end <= head.start and all(_is_label(own.passage) for own in prose)
-            units += (
-                [own._replace(zone=Zone.MARGIN) for own in prose]
-                if is_above or _is_site_talk(prose)
-                else prose
-            )
     units.sort(key=lambda unit: unit.start)
     return Layout(head, formula, table.rows, prices, units, company, [*head.findings, *table.findings])
 
@@ -86,9 +88,18 @@ def _is_label(passage: Passage) -> bool:
     )
 
 
-def _is_site_talk(paragraph: list[Unit]) -> bool:
+@lru_cache(_CACHE_SIZE)
+def _prose(paragraph: str, lexicon: Lexicon, company: str | None) -> tuple[list[tuple[int, Passage]], bool]:
+    """Each sentence with its start, and whether the paragraph is the site's talk."""
+    spans = lexicon.sentences(paragraph, company)
+    passages = [lexicon.passage(paragraph[span.start : span.end], company) for span in spans]
+    return [(span.start, passage) for span, passage in zip(spans, passages, strict=True)], _is_site_talk(
+        passages
+    )
+
+
+def _is_site_talk(passages: list[Passage]) -> bool:
     """A site's footer without its heading: a paragraph on the site, with nothing of a notice in it."""
-    passages = [unit.passage for unit in paragraph]
     return any(p.has(tag.Topic.SITE) for p in passages) and not any(p.has(*_OF_A_NOTICE) for p in passages)
 
 
@@ -118,17 +129,19 @@ def _paragraphs(text: str, stretch: Span, lexicon: Lexicon, company: str | None)
             lexicon,
         )
     }
-    for line in lines_of(text, *stretch):
-        repeats_title = company and text.startswith(f"{company}:", line.start)
-        if repeats_title or (
-            line.end - line.start <= _MAX_HEADING_LENGTH and _is_heading(text[line.start : line.end], lexicon)
+    title = f"{company}:" if company else "\n"
+    for line in LINE.finditer(text, *stretch):
+        written = line[0]
+        if written.startswith(title) or (
+            len(written) <= _MAX_HEADING_LENGTH and _is_heading(written, lexicon)
         ):
-            cuts.update(line)
+            cuts.update(line.span())
     for start, end in pairwise(sorted({*stretch, *cuts})):
         if (span := stripped(text, start, end)).start < span.end:
             yield span
 
 
+@lru_cache(_CACHE_SIZE)
 def _goes_on(before: str, after: str, lexicon: Lexicon) -> bool:
     last, first = "".join(before.split()[-1:]), "".join(after.split()[:1])
     if last.endswith(":"):
@@ -137,6 +150,7 @@ def _goes_on(before: str, after: str, lexicon: Lexicon) -> bool:
     return is_open or (first.islower() and first.isalpha() and last[-1:].isalnum() and not last[-1].isdigit())
 
 
+@lru_cache(_CACHE_SIZE)
 def _is_heading(line: str, lexicon: Lexicon) -> bool:
     passage = lexicon.passage(line)
     cue = passage.after(0, tag.Heading.UPDATE, tag.Heading.PROCEDURE, tag.Heading.LEAD, tag.Heading.CIRCULAR)

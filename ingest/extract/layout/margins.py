@@ -8,39 +8,35 @@ from ingest.extract.language.lexicon import Lexicon
 from ingest.extract.language.passage import Passage
 from ingest.extract.language.spans import Span
 
-_LINE = re.compile(r"\S(?:[^\n]*\S)?")
+LINE = re.compile(r"\S(?:.*\S)?")
 _MAX_LINE_LENGTH = 300
 _OF_THE_NOTICE = (tag.Kind, tag.Label.TITLE, tag.Product, tag.Procedure, tag.Result, tag.Date.EX, tag.Heading)
 
 
 def lines_of(text: str, start: int = 0, end: int | None = None) -> Iterator[Span]:
-    return (Span(*line.span()) for line in _LINE.finditer(text, start, len(text) if end is None else end))
+    return (Span(*line.span()) for line in LINE.finditer(text, start, len(text) if end is None else end))
 
 
 def footer_start(text: str, lexicon: Lexicon) -> int:
     """A page's navigation may name the footer's heading too, before any text."""
     first_text = re.search(r"\.\s|:", text)
-    for line in lines_of(text, first_text.end() if first_text else len(text)):
-        if text[line.start - 1] == "\n" and lexicon.notation.page_end.fullmatch(text, *line):
-            return line.start
-    return len(text)
+    found = lexicon.notation.page_end.search(text, first_text.end() - 1 if first_text else len(text))
+    return found.start() + 1 if found else len(text)
 
 
 def letterhead(text: str, end: int, lexicon: Lexicon) -> Iterator[Span]:
     """Each line that the rules know as such, and the bare names and addresses directly under it."""
     above: Span | None = None
     awaits_value = False
-    for line in lines_of(text, 0, end):
-        is_attached = above is not None and line.start - above.end <= 1 + awaits_value
-        is_known = bool(lexicon.notation.furniture.fullmatch(text, *line))
-        if line.end - line.start > _MAX_LINE_LENGTH:
+    is_furniture = lexicon.notation.furniture.fullmatch
+    for found in LINE.finditer(text, 0, end):
+        written = found[0]
+        is_attached = above is not None and found.start() - above.end <= 1 + awaits_value
+        is_known = bool(is_furniture(written))
+        if len(written) > _MAX_LINE_LENGTH or not (is_known or is_attached or ":" in written):
             above = None
             continue
-        written = text[line.start : line.end]
-        if not (is_known or is_attached or ":" in written):
-            above = None
-            continue
-        passage = lexicon.passage(written)
+        line, passage = Span(*found.span()), lexicon.passage(written)
         label = passage.after(0, tag.Heading.META)
         is_labelled = (
             label is not None

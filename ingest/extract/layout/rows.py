@@ -6,10 +6,10 @@ from functools import lru_cache
 from itertools import pairwise
 
 from ingest.extract.language import tags as tag
-from ingest.extract.language.lexicon import Lexicon
+from ingest.extract.language.lexicon import Lexicon, named_in
 from ingest.extract.language.passage import Passage
-from ingest.extract.language.spans import Placed, Span, stripped
-from ingest.extract.layout.margins import lines_of
+from ingest.extract.language.spans import Placed, Span, shifted, stripped
+from ingest.extract.layout.margins import LINE
 from ingest.extract.values.codes import find_codes
 
 ARROW = re.compile(r"[-–=]{1,3} ?>")
@@ -33,18 +33,33 @@ _MAX_WORDS_BESIDE_FIGURES = 12
 
 def result_rows(text: str, lexicon: Lexicon, company: str | None) -> Iterator[Span]:
     is_inside = is_wrapped = False
-    above = Span(0, 0)
-    for line in (part for whole in lines_of(text) for part in _parted(text, whole, lexicon)):
-        written = text[line.start : line.end]
-        is_wrapped &= text.count("\n", above.end, line.start) < 2
-        is_row = _has_figures(written) or (
+    above = 0
+    for line in LINE.finditer(text):
+        written, start = line[0], line.start()
+        is_wrapped = is_wrapped and text.count("\n", above, start) < 2
+        rows, is_inside, is_wrapped = _rows_in(
+            written, lexicon, named_in(written, company), is_inside, is_wrapped
+        )
+        for row in rows:
+            yield shifted(row, start)
+        above = line.end()
+
+
+@lru_cache(_CACHE_SIZE)
+def _rows_in(
+    line: str, lexicon: Lexicon, company: str | None, is_inside: bool, is_wrapped: bool
+) -> tuple[list[Span], bool, bool]:
+    """A line's rows, and whether it ends in one or in an open sentence. Most lines recur in every notice."""
+    rows = []
+    for part in _parted(line, lexicon):
+        written = line[part.start : part.end]
+        is_inside = _has_figures(written) or (
             len(written) <= _MAX_LABEL_LENGTH
             and _has_row_words(lexicon.passage(written, company), is_wrapped, is_inside)
         )
-        if is_row:
-            yield line
-        is_inside, above = is_row, line
-        is_wrapped = not is_row and bool(_OPEN_END.search(written))
+        rows += [part] * is_inside
+        is_wrapped = not is_inside and bool(_OPEN_END.search(written))
+    return rows, is_inside, is_wrapped
 
 
 def _has_figures(written: str) -> bool:
@@ -53,9 +68,9 @@ def _has_figures(written: str) -> bool:
     return not written.endswith(".") or sum(map(str.islower, written.split())) <= _MAX_WORDS_BESIDE_FIGURES
 
 
-def _parted(text: str, line: Span, lexicon: Lexicon) -> Iterator[Span]:
+def _parted(written: str, lexicon: Lexicon) -> Iterator[Span]:
     """A label after a figure starts a row of its own, for pages that lost their line breaks."""
-    written, cuts = text[line.start : line.end], []
+    cuts = []
     if _MIN_FULL_LINE < len(written) < _MAX_ROW_LENGTH and re.search(r"\d[.,]\d{4}|>", written):
         passage = lexicon.passage(written)
         cues = passage.find(tag.Result)
@@ -66,10 +81,9 @@ def _parted(text: str, line: Span, lexicon: Lexicon) -> Iterator[Span]:
             if cue.start and not goes_on and _AFTER_A_FIGURE.search(written[: cue.start][-_MIN_FULL_LINE:]):
                 cuts.append(cue.start)
     for start, end in pairwise([0, *cuts, len(written)]):
-        yield stripped(text, line.start + start, line.start + end)
+        yield stripped(written, start, end)
 
 
-@lru_cache(_CACHE_SIZE)
 def _has_row_words(passage: Passage, is_wrapped: bool, is_inside: bool) -> bool:
     """A label with only codes, figures and a name beside it; or, among rows, figures or codes alone."""
     has_verb = any(word.form in passage.notation.auxiliaries for word in passage.words)
