@@ -21,6 +21,8 @@ from ingest.read.mail import Member
 from ingest.read.ocr.page import Backend
 
 KnownFiles = str | PathLike[str] | Sequence[str | PathLike[str]] | None
+# An attachment that is no notice, and no longer than this, is a note on the one beside it.
+_MAX_NOTE_LENGTH = 1000
 
 
 class Reading(NamedTuple):
@@ -68,11 +70,11 @@ class Reader:
     def read(self, source: str, data: bytes, depth: int = 0) -> Reading:
         """One record, however many notices the file holds."""
         own, members = self.open(source, data, depth)
-        inner = [self.read(f"{source}/{name}", content, depth + 1) for name, content, _ in members]
+        inner = [self.read(f"{source}/{printable(name)}", content, depth + 1) for name, content, _ in members]
         if not inner:
             return own
         notices = [reading.notice for reading in inner]
-        notice = one_record(self.with_cover(own, notices), notices)
+        notice = one_record(self.with_cover(own, notices, members), notices)
         return Reading(notice.model_copy(update={"source": source}), format="container")
 
     def open(self, source: str, data: bytes, depth: int = 0) -> tuple[Reading, list[Member]]:
@@ -102,14 +104,21 @@ class Reader:
         notice = self.completed(notice.model_copy(update={"source": source}))
         return Reading(notice, text, document.format, document.pages, document), members
 
-    def with_cover(self, own: Reading, inner: Sequence[Notice]) -> Notice:
+    def with_cover(self, own: Reading, inner: Sequence[Notice], members: Sequence[Member]) -> Notice:
         """A container's own record. A mail that is no notice may still call the attached one off."""
         from ingest.extract.pipeline import with_cover
 
         attached = next((notice for notice in inner if notice.is_notice), None)
         if own.notice.is_notice or not (attached and own.document):
             return own.notice
-        doubted = with_cover(attached, own.document, self.rules)
+        others = {notice.source for notice in inner if notice.status == "not_a_notice"}
+        texts = (
+            read(data, self.rules, self.ocr).text
+            for name, data, _ in members
+            if f"{own.notice.source}/{printable(name)}" in others and not containers.members(data)
+        )
+        notes = [text for text in texts if len(text) <= _MAX_NOTE_LENGTH]
+        doubted = with_cover(attached, own.document, notes, self.rules)
         return doubted.model_copy(update={"source": own.notice.source}) if doubted else own.notice
 
     def completed(self, notice: Notice) -> Notice:

@@ -1,6 +1,9 @@
 """From a Document to a checked Notice."""
 
+from collections.abc import Sequence
+
 from ingest.checks.record import checked
+from ingest.extract.cover import cover_remarks
 from ingest.extract.language.lexicon import Lexicon, lexicon
 from ingest.extract.language.spans import Span, overlaps
 from ingest.extract.layout.batch import starts
@@ -46,9 +49,12 @@ def batch_starts(document: Document, notice: Notice, rules: Rules) -> list[int]:
     return starts(document, lexicon(rules)) if notice.status == "needs_review" else []
 
 
-def with_cover(notice: Notice, cover: Document, rules: Rules) -> Notice | None:
+def with_cover(notice: Notice, cover: Document, notes: Sequence[str], rules: Rules) -> Notice | None:
     """An attached notice's record with the doubts that the text around it raises; None without any."""
-    remarks = [*(Remark("margin", text) for text in cover.text.split("\n\n")), *cover.remarks]
+    is_mail = cover.format == "mail"
+    margins = "\n\n".join([*notes, "" if is_mail else cover.text]).split("\n\n")
+    remarks = [*cover_remarks(cover.text * is_mail, lexicon(rules)), *cover.remarks]
+    remarks += (Remark("margin", text) for text in margins)
     findings = remark_findings(remarks, notice, lexicon(rules))
     return notice.model_copy(update={"evidence": {}}).with_findings(findings) if findings else None
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
+from ingest.extract.cover import only_hands_on
 from ingest.extract.language import tags as tag
 from ingest.extract.language.lexicon import Lexicon
 from ingest.extract.language.passage import Passage
@@ -30,6 +31,8 @@ from ingest.read.document import Remark, RemarkKind
 
 _MESSAGES: dict[RemarkKind, str] = {
     "margin": "a remark beside the notice may change it",
+    "cover": "the mail says something that may change the notice",
+    "raised": "a number has raised digits, which may be a footnote's mark",
     "comment": "a comment may change the notice",
     "stamp": "a stamp or watermark may change the notice",
     "drawn": "something is drawn or pasted onto the notice",
@@ -54,25 +57,30 @@ def remark_findings(remarks: Sequence[Remark], notice: Notice, lexicon: Lexicon)
 
 
 def _doubtful(remark: Remark, notice: Notice, lexicon: Lexicon) -> Iterator[str]:
-    if remark.kind == "margin":
+    if remark.kind in ("margin", "cover"):
         setting = Setting(notice.language or "en", notice.stage is not None, notice.company)
         spans = lexicon.sentences(remark.text, notice.company)
         passages = [lexicon.passage(remark.text[span.start : span.end], notice.company) for span in spans]
-        is_small_print = any(passage.has(tag.Topic.SITE, tag.Topic.LEGAL) for passage in passages)
-        for passage in passages:
-            is_beside = is_small_print and not passage.has(
-                tag.Kind, tag.State.SUBJECT, tag.State.ADJUSTED, tag.Date.EX
-            )
-            if (
-                not (is_beside or _is_another_s_title(passage, notice))
-                and _may_matter(passage, setting)
-                and not all(
-                    _is_known(statement, notice) for statement in read_sentence(passage, setting, Zone.PROSE)
-                )
-            ):
-                yield passage.text
+        if remark.kind == "cover" and not any(passage.has(tag.Topic.LEGAL) for passage in passages):
+            yield from (own.text for own in passages if not only_hands_on(with_values(own, setting), notice))
+        else:
+            yield from _of_a_margin(passages, setting, notice)
     elif remark.kind not in ("comment", "stamp", "unseen") or not _is_idle(remark, lexicon):
         yield remark.text
+
+
+def _of_a_margin(passages: Sequence[Passage], setting: Setting, notice: Notice) -> Iterator[str]:
+    is_small_print = any(passage.has(tag.Topic.SITE, tag.Topic.LEGAL) for passage in passages)
+    for passage in passages:
+        is_beside = is_small_print and not passage.has(
+            tag.Kind, tag.State.SUBJECT, tag.State.ADJUSTED, tag.Date.EX
+        )
+        if (
+            not (is_beside or _is_another_s_title(passage, notice))
+            and _may_matter(passage, setting)
+            and not all(_is_known(own, notice) for own in read_sentence(passage, setting, Zone.PROSE))
+        ):
+            yield passage.text
 
 
 def _is_another_s_title(passage: Passage, notice: Notice) -> bool:

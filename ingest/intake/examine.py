@@ -73,7 +73,7 @@ def _as_container(reader: Reader, job: Job, own: Reading, members: list[Member],
     kept = tuple(
         (replace(item, members=()), data) for item, data in inner if item.kind not in ("failed", "container")
     )
-    cover = reader.with_cover(own, records)
+    cover = reader.with_cover(own, records, members)
     lost = [record for record in records if is_lost(record)]
     if cover.is_notice:
         return replace(

@@ -10,10 +10,8 @@ from ingest.read import limits
 from ingest.read.archives import ZIP, open_archive, packed_files
 from ingest.read.document import Document
 from ingest.read.formats import is_image, is_pdf
-from ingest.read.mail import Member, is_mail, read_mail
+from ingest.read.mail import Member, is_decoration, is_mail, read_mail
 
-# Inside a mail's text, an image with a shorter side than this is a logo.
-_MIN_SCAN_PIXELS = 500
 # PDFium writes the time and a random id into each file.
 _OF_THE_MOMENT = re.compile(rb"(?<=/CreationDate\(D:)\d{14}|(?<=/ID\[)<[0-9A-F]{32}><[0-9A-F]{32}>")
 
@@ -28,7 +26,7 @@ def members(data: bytes) -> list[Member]:
     if data.startswith(ZIP) and (archive := open_archive(io.BytesIO(data))):
         found = [Member(name, load()) for name, load in _few(packed_files(archive, len(data)))]
     elif is_mail(data):
-        found = [own for own in _few(read_mail(data).attachments) if not _is_logo(own)]
+        found = [own for own in _few(read_mail(data).attachments) if not is_decoration(own)]
     elif is_pdf(data):
         from ingest.read.pdf import attachments
 
@@ -43,17 +41,6 @@ def members(data: bytes) -> list[Member]:
 def _few(members: list[_Item]) -> list[_Item]:
     limits.check("attached files", len(members), limits.MAX_ATTACHMENTS, "save them as files of their own")
     return members
-
-
-def _is_logo(member: Member) -> bool:
-    from PIL import Image
-
-    try:
-        return member.inline and (
-            not is_image(member.data) or min(Image.open(io.BytesIO(member.data)).size) < _MIN_SCAN_PIXELS
-        )
-    except (OSError, ValueError, Image.DecompressionBombError):
-        return True
 
 
 def parts(data: bytes, document: Document, starts: Sequence[int]) -> list[Member]:

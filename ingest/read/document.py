@@ -20,7 +20,9 @@ class Piece(NamedTuple):
     box: Box
 
 
-RemarkKind = Literal["margin", "comment", "stamp", "drawn", "struck", "covered", "unseen", "reversed"]
+RemarkKind = Literal[
+    "margin", "cover", "raised", "comment", "stamp", "drawn", "struck", "covered", "unseen", "reversed"
+]
 
 
 class Remark(NamedTuple):
@@ -30,6 +32,8 @@ class Remark(NamedTuple):
     text: str
     page: int | None = None
     box: Box | None = None
+    # An image file, until its text has been read.
+    picture: bytes = b""
 
 
 class Glyph(NamedTuple):

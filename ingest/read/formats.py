@@ -13,6 +13,7 @@ from ingest.read.layout import assemble
 from ingest.read.mail import OLD_OFFICE, is_mail, read_mail
 from ingest.read.markup import as_document, mail_document, read_markup
 from ingest.read.ocr.page import Backend, PageReader
+from ingest.read.pictures import with_pictures_read
 from ingest.rules import Rules
 
 
@@ -73,6 +74,9 @@ def read(data: bytes, rules: Rules, backend: Backend = "auto") -> Document:
         document = read_pdf(data, words["en"] | words["de"], rules.notation.old_column_pattern, ocr)
     else:
         document = without_pages(data)
+    if any(remark.picture for remark in document.remarks):
+        remarks = with_pictures_read(document.remarks, backend, words, ocr.deadline)
+        document = replace(document, remarks=list(remarks))
     limits.check_text(len(document.text))
     if not (document.text.strip() or document.format == "mail"):
         raise UnreadableError("empty", "no text was found in it; check that it is the right file")

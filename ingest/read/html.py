@@ -1,7 +1,9 @@
 """The text that a browser shows of a saved page. What stands around the page's own text is kept apart."""
 
 import re
+from base64 import b64decode
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode
@@ -52,6 +54,7 @@ _AROUND = frozenset({"nav", "aside", "footer", "dialog", "button", "select", "sv
 _AROUND_ROLES = frozenset({"navigation", "dialog"})
 _WRITES = re.compile(r"document\.write|\.(?:innerHTML|innerText|textContent)\s*\+?=|insertAdjacent")
 _STRING = re.compile(r""""([^"\n]{8,500})"|'([^'\n]{8,500})\'""")
+_EMBEDDED = re.compile(r"\s*data:image/(?:png|jpe?g);base64,(.*)", re.S)
 # With less text of its own than this, a page has its notice in what looks like its margin.
 _MIN_OWN_TEXT = 80
 
@@ -174,5 +177,10 @@ def _remarks(node: LexborNode, declared: Declared) -> Iterator[Remark]:
         yield from (Remark("margin", re.sub("<[^>]*>", " ", text).strip()) for text in strings)
     elif node.tag == "iframe" and (page := node.attributes.get("srcdoc")):
         yield Remark("margin", LexborHTMLParser(page).text(separator=" "))
+    elif node.tag == "img":
+        yield Remark("margin", node.attributes.get("alt") or "")
+        if found := _EMBEDDED.fullmatch(node.attributes.get("src") or ""):
+            with suppress(ValueError):
+                yield Remark("margin", "", picture=b64decode(found[1]))
     elif node.tag == "bdo" or "override" in declared.get("unicode-bidi", ""):
         yield Remark("reversed", node.text()[:200])

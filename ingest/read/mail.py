@@ -15,6 +15,7 @@ OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _HEADERS = re.compile(rb"(?:\xef\xbb\xbf)?(?:From [^\n]*\n)?((?:[!-9;-~]+:[^\n]*\n(?:[ \t][^\n]*\n)*)+)\r?\n")
 _OF_A_MAIL = re.compile(rb"(?im)^(?:mime-version|content-type|message-id|received|return-path):")
 _MAX_HEAD = 200_000
+_MIN_SCAN_PIXELS = 500
 _OF_OUTLOOK = "__substg1.0_"
 
 
@@ -32,6 +33,16 @@ class Mail(NamedTuple):
     bodies: list[tuple[str, bool]]
     attachments: list[Member]
     sheets: list[str]
+
+
+def is_decoration(member: Member) -> bool:
+    """A picture in a mail's text that is too small to be a notice."""
+    from PIL import Image
+
+    try:
+        return member.inline and min(Image.open(io.BytesIO(member.data)).size) < _MIN_SCAN_PIXELS
+    except (OSError, ValueError, Image.DecompressionBombError):
+        return True
 
 
 def is_mail(data: bytes) -> bool:
@@ -72,9 +83,9 @@ def _from_mime(data: bytes) -> Mail:
             else:
                 mail.bodies.append((text, kind == "text/html"))
         elif not is_page:
-            is_decoration = is_inline and kind.startswith("image/")
+            is_in_the_text = is_inline and kind.startswith("image/")
             mail.attachments.append(
-                Member(name or f"attachment.{part.get_content_subtype()}", content, is_decoration)
+                Member(name or f"attachment.{part.get_content_subtype()}", content, is_in_the_text)
             )
     return mail
 
@@ -118,8 +129,8 @@ def _outlook_message(file: Any, folder: list[str]) -> Mail:
         if file.exists(inner := [*place, f"{_OF_OUTLOOK}3701000D"]):
             mail.attachments.append(Member(f"{name}.eml", _as_mime(_outlook_message(file, inner))))
         else:
-            is_decoration = bool(text(place, "3712")) and text(place, "370E").startswith("image/")
-            mail.attachments.append(Member(name, stream(place, "37010102"), is_decoration))
+            is_in_the_text = bool(text(place, "3712")) and text(place, "370E").startswith("image/")
+            mail.attachments.append(Member(name, stream(place, "37010102"), is_in_the_text))
     return mail
 
 

@@ -27,6 +27,7 @@ _IDLE = frozenset({pdfium.FPDF_ANNOT_LINK, pdfium.FPDF_ANNOT_POPUP, pdfium.FPDF_
 # In points: the thickest stroke that is a line, the narrowest digit, and the lowest text that can be read.
 _LINE, _DIGIT, _TOO_SMALL = 2.5, 2.5, 1.5
 _PAPER, _OPAQUE = 245, 128
+_LETTERHEAD_LINES, _FOOTER = 2, 60
 
 
 class Item(NamedTuple):
@@ -81,7 +82,7 @@ def _opened(item: Item) -> Iterator[Item]:
 
 
 class Mark(NamedTuple):
-    """Without a text, it is about what is written within its edges."""
+    """Without a text, it is about what is written within its edges. A margin is a picture among the text."""
 
     kind: RemarkKind
     edges: Edges
@@ -136,6 +137,8 @@ def drawn_marks(items: Sequence[Item], lines: Sequence[Edges]) -> Iterator[Mark]
         ):
             fills.append(edges)
         touched = [line for line in lines if line[1] < top and bottom < line[3] and _across(line, edges)]
+        if item.kind == pdfium.FPDF_PAGEOBJ_IMAGE and _is_amid(edges, lines):
+            yield Mark("margin", edges, "")
         if not touched:
             continue
         if top - bottom <= _LINE * 1.5:
@@ -150,6 +153,12 @@ def drawn_marks(items: Sequence[Item], lines: Sequence[Edges]) -> Iterator[Mark]
     yield from (
         Mark("unseen", line) for line in lines if 0 < line[3] - line[1] < _TOO_SMALL < line[2] - line[0]
     )
+
+
+def _is_amid(picture: Edges, lines: Sequence[Edges]) -> bool:
+    """A letterhead's logo has next to no text above it, and a footer's none below."""
+    above = {round(line[1]) for line in lines if line[1] > picture[3] - _LINE}
+    return len(above) > _LETTERHEAD_LINES and picture[1] > _FOOTER
 
 
 def _is_filled(path: Any, colour: list[ctypes.c_uint]) -> bool:

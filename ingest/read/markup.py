@@ -9,7 +9,7 @@ from ingest.read.characters import tidy
 from ingest.read.document import ENTRY_BREAK, Document, Remark
 from ingest.read.encoding import decode, unix_lines
 from ingest.read.html import BLOCKS, LINES, Shown, shown_text
-from ingest.read.mail import Mail
+from ingest.read.mail import Mail, is_decoration
 
 _DECLARED = re.compile(rb"""(?:charset|encoding)\s*=\s*["']?([\w-]{1,20})""", re.I)
 _HTML_PAGE = re.compile(r"\s*<[!?a-z]|.{0,400}?<(?:!doctype|html|body)\b", re.I | re.S)
@@ -57,6 +57,7 @@ def mail_document(mail: Mail) -> Document:
     is_page = not mail.subject and bool(mail.bodies) and mail.bodies[0][1]
     around = [mail.subject, *(line for body in bodies[1:] * is_page for line in body.text.split("\n"))]
     remarks = [Remark("margin", line) for line in around if line.strip()]
+    remarks += (Remark("margin", "", picture=own.data) for own in mail.attachments if is_decoration(own))
     text = "\n\n".join(body.text for body in (bodies[:1] if is_page else bodies))
     return as_document(
         "html" if is_page else "mail",

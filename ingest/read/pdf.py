@@ -1,5 +1,6 @@
 """PDF files, page by page: the text layer where it can be trusted, OCR where not."""
 
+import io
 import re
 import threading
 from collections.abc import Iterator, Set
@@ -14,7 +15,7 @@ import pypdfium2.raw as pdfium
 from ingest.model.errors import UnreadableError
 from ingest.model.notice import Box
 from ingest.read import limits
-from ingest.read.document import Document
+from ingest.read.document import Document, Remark
 from ingest.read.layout import IDENTIFIER, Rows, assemble
 from ingest.read.textlayer import read_layer
 
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 # The width of an A4 page at about 200 dpi.
 _OCR_WIDTH = 1700
 _MAX_RENDERED_SIDE = 8000
+_DARK = 190
 # A row of more pieces than this was read letter by letter.
 _MAX_CELLS = 20
 _PROSE = re.compile(r"[a-z][.,](?: |$)|(?: [a-z]+){6}")
@@ -55,7 +57,8 @@ def open_pdf(data: bytes) -> Iterator[pypdfium2.PdfDocument]:
 
 def read_pdf(data: bytes, common_words: Set[str], old_column: re.Pattern[str], ocr: "PageReader") -> Document:
     """`old_column` finds the heading of an old value, as in a table that must be read cell by cell."""
-    pages, scanned, remarks = [], set(), []
+    pages, scanned = [], set()
+    remarks: list[Remark] = []
     with open_pdf(data) as pdf:
         for index in range(len(pdf)):
             ocr.deadline.remaining()
@@ -74,13 +77,31 @@ def read_pdf(data: bytes, common_words: Set[str], old_column: re.Pattern[str], o
             elif _may_have_a_table(rows, old_column):
                 rows = _by_cells(data, index, rows)
             pages.append(rows)
-            remarks += marks
+            remarks += _as_seen(pdf, index, marks)
     document = replace(assemble(pages, frozenset(scanned), ocr), remarks=[*remarks, *ocr.remarks])
     if scanned or not pages:
         return document
     return replace(
         document, exactly=lambda: assemble([_by_cells(data, 0, pages[0]), *pages[1:]], frozenset(), ocr)
     )
+
+
+def _as_seen(pdf: pypdfium2.PdfDocument, index: int, remarks: list[Remark]) -> Iterator[Remark]:
+    """Only the rendered page tells what a picture shows, and whether white text lies on a dark pattern."""
+    page = None
+    for remark in remarks:
+        if remark.kind not in ("margin", "unseen") or not remark.box:
+            yield remark
+            continue
+        page = page or render(pdf[index], _OCR_WIDTH * 1.4, grey=True)
+        left, top, right, bottom = (min(1, max(0, edge)) for edge in remark.box)
+        part = page.crop((left * page.width, top * page.height, right * page.width, bottom * page.height))
+        shades = part.histogram()
+        if remark.kind == "unseen" and not sum(shades[:_DARK]) > sum(shades[_DARK:]) > 0:
+            yield remark
+        elif remark.kind == "margin" and any(shades):
+            part.save(picture := io.BytesIO(), "PNG", compress_level=1)
+            yield remark._replace(picture=picture.getvalue())
 
 
 def attachments(data: bytes) -> list[tuple[str, bytes]]:

@@ -20,6 +20,8 @@ _PIXELS = {"pt": 4 / 3, "em": 16, "rem": 16, "%": 0.16, "cm": 38, "mm": 3.8, "in
 # In pixels: a desk's window, what is too small to read, and how far out of the window is out of sight.
 _WINDOW, _TOO_SMALL, _FAR_OUT = 1280, 2, -500
 _SAME_SHADE = 0.04
+# Rules are nested no deeper than makes a selector this long.
+_MAX_SELECTOR = 300
 
 Colour = tuple[float, ...]
 Declared = dict[str, str]
@@ -68,7 +70,8 @@ class Styles:
     def of(self, node: LexborNode, pseudo: str = "") -> Declared:
         found = self._matched.get((node.mem_id, pseudo), [])
         if inline := not pseudo and node.attributes.get("style"):
-            found = found + [((first, 1), name, value) for name, value, first in _declarations(inline)]
+            own = _declarations(tinycss2.parse_blocks_contents(inline, True, True))
+            found = found + [((first, 1), name, value) for name, value, first in own]
         return {name: value for _, name, value in sorted(found, key=lambda item: item[0])}
 
     def content(self, node: LexborNode, pseudo: str) -> str:
@@ -86,27 +89,40 @@ class Styles:
         return re.sub("[\ue000-\uf8ff]", "", "".join(parts))
 
 
-def _rules(parsed: Iterable[Any]) -> Iterator[tuple[str, list[tuple[str, str, bool]]]]:
+def _rules(parsed: Iterable[Any], parent: str = "") -> Iterator[tuple[str, list[tuple[str, str, bool]]]]:
+    """`parent` is the selector of the rule that these are nested in."""
     for rule in parsed:
         if rule.type == "at-rule" and rule.content:
-            condition = tinycss2.serialize(rule.prelude)
             if rule.lower_at_keyword in ("layer", "supports") or (
-                rule.lower_at_keyword == "media" and _holds(condition)
+                rule.lower_at_keyword == "media" and _holds(tinycss2.serialize(rule.prelude))
             ):
-                yield from _rules(tinycss2.parse_rule_list(rule.content, True, True))
-        elif rule.type == "qualified-rule" and (declarations := _declarations(rule.content)):
+                yield from _of_a_block(rule.content, [parent])
+        elif rule.type == "qualified-rule":
             selectors = "".join("\0" if token == "," else token.serialize() for token in rule.prelude)
-            yield from ((selector.strip(), declarations) for selector in selectors.split("\0"))
+            whole = (
+                own.replace("&", parent) if "&" in own else f"{parent} {own}" for own in selectors.split("\0")
+            )
+            yield from _of_a_block(rule.content, [selector.strip() for selector in whole])
 
 
-def _declarations(content: Any) -> list[tuple[str, str, bool]]:
+def _of_a_block(content: Any, selectors: list[str]) -> Iterator[tuple[str, list[tuple[str, str, bool]]]]:
+    parsed = tinycss2.parse_blocks_contents(content, True, True)
+    declarations = _declarations(parsed)
+    for selector in selectors:
+        if selector and declarations:
+            yield selector, declarations
+        if len(selector) < _MAX_SELECTOR:
+            yield from _rules(parsed, selector)
+
+
+def _declarations(parsed: Iterable[Any]) -> list[tuple[str, str, bool]]:
     return [
         (
             own.lower_name,
             tinycss2.serialize(t for t in own.value if t.type != "comment").strip(),
             own.important,
         )
-        for own in tinycss2.parse_blocks_contents(content, True, True)
+        for own in parsed
         if own.type == "declaration" and _OF_SIGHT.fullmatch(own.lower_name)
     ]
 
@@ -115,9 +131,9 @@ def _holds(queries: str) -> bool:
     """Whether a media query holds on a desk's screen."""
 
     def is_met(part: str) -> bool:
-        width = re.fullmatch(r"\(\s*(min|max)-width\s*:\s*(\S+?)\s*\)", part)
+        width = re.fullmatch(r"\(\s*(min-width\s*:|max-width\s*:|width\s*[<>]=?)\s*(\S+?)\s*\)", part)
         if width and (pixels := _pixels(width[2])) is not None:
-            return pixels <= _WINDOW if width[1] == "min" else pixels >= _WINDOW
+            return pixels <= _WINDOW if re.search("min|>", width[1]) else pixels >= _WINDOW
         return part in ("", "all", "screen", "only screen")
 
     queries_ = (query.strip() for query in queries.lower().split(","))

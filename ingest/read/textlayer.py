@@ -27,6 +27,9 @@ _GARBLED = re.compile(f"[{_UNMAPPED}](?:(?<=[^\r\n].)|(?=[^\\sA-Za-z]))")
 _WORDS_WORTH_JUDGING = 40
 # Letters so many times as tall as the usual ones are a watermark's.
 _WATERMARK = 3
+_NUMBER = re.compile(r"[0-9][0-9.,]*[0-9]")
+# As shares of a line's height, and of a right angle.
+_RAISED, _SLOPE = 0.15, 0.03
 
 
 class Layer(NamedTuple):
@@ -96,7 +99,27 @@ class _Layer:
         self.stamps: list[Mark] = []
 
     def rows(self) -> Rows:
-        return self._rows_by_line() or self._rows_by_character()
+        rows = self._rows_by_line() or self._rows_by_character()
+        self.stamps += self._raised_digits()
+        return rows
+
+    def _raised_digits(self) -> Iterator[Mark]:
+        """The text layer joins a footnote's mark to the number before it."""
+        text = self.text
+        if len(text) != self._count:
+            codes = (pdfium.FPDFText_GetUnicode(self._handle, index) for index in range(self._count))
+            text = "".join(map(chr, codes))
+        for number in _NUMBER.finditer(text):
+            first, last = self._edges(number.start()), self._edges(number.end() - 1)
+            is_level = abs(first[3] - last[3]) < _RAISED * (first[3] - first[1])
+            if not is_level and self._turn(number.start()) == 0:
+                yield Mark("raised", self._on_the_page(*enclosing(first, last)), number[0])
+
+    def _turn(self, index: int) -> int | None:
+        """In quarters, or None for a slope. It is the baseline's, which slanted italics leave level."""
+        pdfium.FPDFText_GetMatrix(self._handle, index, matrix := pdfium.FS_MATRIX())
+        quarters = -math.atan2(matrix.b, matrix.a) / (math.pi / 2)
+        return round(quarters) % 4 if abs(quarters - round(quarters)) < _SLOPE else None
 
     def box_of(self, edges: Edges) -> Box:
         left, bottom, right, top = edges
@@ -182,10 +205,7 @@ class _Layer:
                 # A stamp's words stay apart.
                 pending = pending and (pending[0], pending[1].rstrip() + " ", pending[2])
                 continue
-            quarters = pdfium.FPDFText_GetCharAngle(self._handle, index) / (math.pi / 2)
-            # Italics that a font lacks are made by slanting, which PDFium reports as an angle.
-            turn = round(quarters) % 4 if abs(quarters - round(quarters)) < 0.25 else None
-            edges = self._edges(index)
+            turn, edges = self._turn(index), self._edges(index)
             if pending and pending[2] == edges and pending[1] == "f":  # the letters of a ligature share a box
                 letter = pending[1] + letter
             elif pending:

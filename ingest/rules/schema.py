@@ -110,7 +110,16 @@ class Words(_Strict):
     phrases: dict[Topic, tuple[Phrase, ...]]
 
 
+class Cover(_Strict):
+    words: tuple[str, ...]
+    greeting: re.Pattern[str]
+    farewell: re.Pattern[str]
+    heading: re.Pattern[str]
+    more: re.Pattern[str]
+
+
 class Notation(_Strict):
+    cover: Cover
     currencies: dict[Currency, tuple[str, ...]]
     legal_forms: tuple[str, ...]
     name_links: tuple[str, ...]

@@ -96,8 +96,10 @@ def _of_balances(name: str, keys: list[str], given: set[str | None]) -> Iterator
     places = [keys.index(key) for key in ("longbalance", "shortbalance") if key in keys]
 
     def balance(cell: str) -> Decimal:
+        # Contracts are whole, so 1.200 is a thousand and more. But 1.000 may be one.
+        digits = re.sub(r"^(-?[1-9]\d{0,2})[.,](?!000)(\d{3})$", r"\1\2", cell.strip())
         try:
-            return Decimal(0) if cell.strip().lower() in cells.EMPTY else abs(cells.number(cell, None))
+            return Decimal(0) if digits.lower() in cells.EMPTY else abs(cells.number(digits, None))
         except ValueError as error:
             raise IngestError(f"{name}: the balance {cell[:40]!r} {error}") from None
 

@@ -39,12 +39,15 @@ def column_key(name: str) -> str:
 
 
 _TOTAL = re.compile(r"(?i)\W*(?:(?:grand |sub|zwischen|gesamt)?(?:totals?|summe)|gesamt)\W*(?:\d+ \w+\W*)?")
+_OF_A_PIVOT = re.compile(r"[A-Z0-9]{2,4} (?:Total|Ergebnis|Summe)|Gesamtergebnis")
 
 
 def is_total(row: Sequence[str]) -> bool:
     """A sum has no other word in its row, where one on the company Total has a code."""
     filled = [cell for cell in row if cell.strip()]
-    return bool(filled and _TOTAL.fullmatch(filled[0])) and not any(map(str.isalpha, "".join(filled[1:])))
+    is_of_a_pivot = bool(row and _OF_A_PIVOT.fullmatch(row[0])) and not "".join(row[1:3]).strip()
+    is_named = is_of_a_pivot or bool(filled and _TOTAL.fullmatch(filled[0]))
+    return is_named and not any(map(str.isalpha, "".join(filled[1:])))
 
 
 def find_sheet(name: str, data: bytes, is_header: IsHeader) -> Sheet | None:

@@ -173,3 +173,39 @@ def test_a_scanner_s_batch_is_parted_too(store):
 @pytest.mark.parametrize("form", ["eml", "msg", "mhtml", "docx"])
 def test_one_that_is_cut_off_is_refused(form):
     assert read(SAVED[form]()[:-700]).status == "unreadable"
+
+
+@pytest.mark.parametrize(
+    "said",
+    [
+        "Eurex rang: it's 3.80, not 3.20.",
+        "the meeting turned against it.",
+        "Please hold off on this one.",
+        "NRDG is affected as well.",
+        "The special dividend is USD 3.20.",
+        "Das Ganze kommt eine Woche später.",
+        "See attached.\n\nBest regards,\nAnna\n\nPS: not for us after all",
+    ],
+)
+def test_a_cover_with_words_of_its_own_is_flagged(said):
+    (problem,) = read(eml(f"Hi Tom,\n\n{said}", notice_pdf=PDF)).problems
+    assert problem.startswith("the mail says something") and said.split("\n")[-1][4:] in problem
+
+
+@pytest.mark.parametrize(
+    "said",
+    [
+        "Hallo,\n\nanbei die Eurex-Mitteilung zur Sonderdividende, bitte erfassen.\n\nViele Grüße\nA. B.",
+        "FYI: Nordlicht pays a special dividend of EUR 3.20 per share.\n\nAnna Berg",
+        "Please book.\n\nKind regards\nAnna Berg\nDerivatives Operations\nTel. +49 69 1234 567",
+        "From: Eurex\nSent: Wednesday, 18 March 2026 09:12\nTo: Desk\n\nSee the attachment.",
+    ],
+)
+def test_a_cover_that_only_hands_the_notice_on_raises_no_flag(said):
+    assert read(eml(said, notice_pdf=PDF)).problems == ()
+
+
+def test_a_short_note_beside_a_notice_is_judged_like_a_remark(store):
+    put(store, eml(notice_pdf=PDF, note_txt=b"The Nordlicht special dividend has been cancelled."))
+    assert actions(store)[0]["state"] == "needs_review"
+    assert read(eml(notice_pdf=PDF, note_txt=b"Lunch is at noon.")).problems == ()

@@ -123,3 +123,11 @@ def test_a_bad_file_is_refused_with_its_cause_and_a_remedy(content, code):
 def test_the_time_limit_ends_a_reading(monkeypatch):
     monkeypatch.setattr(limits, "MAX_SECONDS", 0)
     assert read(PDF).findings[0].code == "timeout"
+
+
+def test_a_page_break_may_fall_inside_any_phrase():
+    text = sheet()
+    start = text.index("nearest")
+    for gap in re.finditer(r" (?=[a-z]+ )", text[start - 60 : start + 20]):
+        place = start - 60 + gap.start()
+        assert read(f"{text[:place]}\n\n{text[place + 1 :]}").problems == (), text[place : place + 20]

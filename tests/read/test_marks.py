@@ -62,6 +62,21 @@ def white_text(canvas):
     canvas.drawString(80, 120, "The ordinary dividend is EUR 1.15.")
 
 
+def footnote_mark(canvas):
+    text = canvas.beginText(80, 70)
+    text.textOut("The ordinary dividend is EUR 1.15")
+    text.setFont("Helvetica", 7)
+    text.setRise(3)
+    text.textOut("2")
+    canvas.drawText(text)
+
+
+def tilted_stamp(canvas):
+    canvas.translate(400, 770)
+    canvas.rotate(8)
+    canvas.drawString(0, 0, "RECEIVED 19 MAR 2026")
+
+
 def highlighter(canvas):
     canvas.setFillColorRGB(1, 1, 0, 0.3)
     canvas.rect(LEFT - 1, BOTTOM - 2, RIGHT - LEFT + 2, 11, stroke=0, fill=1)
@@ -78,8 +93,9 @@ def highlighter(canvas):
         (watermark("CANCELLED"), "watermark may change the notice: 'CANCELLED'"),
         (watermark("NOT VALID", 0), "watermark may change the notice: 'NOT VALID'"),
         (white_text, "cannot be seen"),
+        (footnote_mark, "raised digits, which may be a footnote's mark: '1.152'"),
     ],
-    ids=["struck", "crossed out", "covered", "typed over", "comment", "diagonal", "level", "white"],
+    ids=["struck", "crossed out", "covered", "typed over", "comment", "diagonal", "level", "white", "raised"],
 )
 def test_an_edit_is_flagged_with_its_place(draw, said):
     notice = read(edited(draw))
@@ -97,8 +113,10 @@ def test_an_edit_is_flagged_with_its_place(draw, said):
         lambda c: c.textAnnotation("Received 18 March 2026", BOX),
         lambda c: c.linkURL("https://www.eurex.com", BOX),
         watermark("COPY"),
+        tilted_stamp,
+        lambda c: c.drawString(30, 12, "https://example.org/notice.html     1/3"),
     ],
-    ids=["nothing", "highlighted", "underlined", "framed", "received", "link", "copy"],
+    ids=["nothing", "highlighted", "underlined", "framed", "received", "link", "copy", "tilted", "printed"],
 )
 def test_a_mark_that_changes_nothing_raises_no_flag(draw):
     assert read(edited(draw)).problems == ()

@@ -28,6 +28,14 @@ HIDING = [
     ),
     (":root{--shown:none} .x{display:var(--shown)}", 'EUR <span class="x">1</span>3.20'),
     (".x::before{content:'3'}", 'EUR <span class="x">.20</span>'),
+    (
+        "p{ .x{display:none} & .y{@media (width<40rem){display:none}} }",
+        'EUR <i class="x">1</i><span class="y">3</span>.20',
+    ),
+    (
+        "@layer a{.x{display:none} @media (width>=48rem){.y{display:inline}}}",
+        'EUR <span class="x y">3</span>.20',
+    ),
     (".x{font-size:0}", 'EUR <span class="x">1</span>3.20'),
     (".x{position:absolute;left:-9999px}", 'EUR <span class="x">1</span>3.20'),
     (".x{position:absolute;opacity:0}", 'EUR <span class="x">1</span>3.20'),

@@ -65,12 +65,13 @@ def test_long_and_short_balances_and_a_total(tmp_path):
         "Instrument Type,Long Balance,Short Balance\n"
         "OPT,20260619,C,56,0,Option,40,15\nOPT,20260619,P,56,0,Flex Option,,3\n"
         "OPT,20260619,C,0.01,0,Option,1,0\n"
-        "Total,,,,,,41,18\n"
+        "OPT,20260619,C,56,0,Option,1.200,0\nOPT Total,,,,,,1241,18\nTotal,,,,,,1241,18\n"
     )
     assert adjusted(tmp_path, text, "position", "new_strike") == [
         ("25", "53.03"),
         ("-3", "53.0257"),
         ("1", "0.01"),
+        ("1200", "53.03"),
     ]
 
 

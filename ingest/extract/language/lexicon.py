@@ -19,8 +19,8 @@ from ingest.rules import Rules
 
 _CACHE_SIZE, _WORDS_KEPT = 3000, 20_000
 # A phrase never runs across one of these.
-_BARRIER = re.compile(r"[.,:;()\t]|\n\n")
-_CHUNK = re.compile(r"\S+|\t|\n\n")
+_BARRIER = re.compile(r"[.,:;()\t]")
+_CHUNK = re.compile(r"\S+|\t")
 _SPACE = re.compile(r"\s+")
 _LABEL = "label"
 _CLAUSE = re.compile(r"[^\s.:](?:[^.:\t\n]|\n(?!\n))*")

@@ -48,6 +48,7 @@ class Notation:
         self.small_legal_forms = {form for form in notation.legal_forms if form.islower()}
         self.name_fillers = notation.name_fillers
         self.idle_stamps = {fold(word) for word in notation.idle_stamps}
+        self.cover, self.cover_words = notation.cover, {fold(word) for word in notation.cover.words}
         self.name_links = set(notation.name_links)
         self.partnership = set(notation.partnership)
         self.not_names = {fold(word) for word in notation.not_names} | set(self.months)

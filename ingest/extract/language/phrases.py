@@ -1,6 +1,7 @@
 """The phrases of rules/, compiled into spaCy's matchers."""
 
 import re
+import threading
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
@@ -81,6 +82,7 @@ class Phrases:
         self._unmet: dict[str, list[Words]] = defaultdict(list)
         for head in (head for head, tail in table if head and not tail):
             self._unmet[head[0]].append(head)
+        self._adding = threading.Lock()
         # One Matcher for all would cost a millisecond a word, so each runs only where both its ends occur.
         self._gapped: dict[str, dict[str, list[tuple[Words, Words]]]] = defaultdict(lambda: defaultdict(list))
         for head, tail in (key for key in table if key[1]):
@@ -107,10 +109,12 @@ class Phrases:
         present = self._known.intersection(parts)
         if not present:
             return
-        if heads := [head for word in sorted(present) for head in self._unmet.pop(word, ())]:
+        with self._adding:
+            heads = [head for word in sorted(present) for head in self._unmet.pop(word, ())]
             # The matcher takes a phrase's ids in place of a Doc, which is far dearer to make.
             ids: list[Any] = [list(map(self._vocab.strings.add, head)) for head in heads]
-            self._whole.add("phrase", ids)
+            if ids:
+                self._whole.add("phrase", ids)
         doc = self._doc(parts)
         for _, first, last in self._whole(doc):
             for meaning in self._meanings[tuple(parts[first:last]), ()]:
