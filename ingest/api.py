@@ -2,7 +2,8 @@
 
 import json
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from decimal import Decimal
 from os import PathLike
 from pathlib import Path
@@ -115,19 +116,22 @@ def as_market(prices: Mapping[str, Any]) -> Market:
 
 def as_series(given: SeriesLike) -> SeriesTable | None:
     if isinstance(given, str | PathLike):
-        return read_series(str(given), _table_bytes(given))
+        with _opening(given):
+            return read_series(str(given), Path(given))
     return None if given is None else series_from_rows(given)
 
 
 def _as_final_prices(given: SeriesLike) -> list[FinalPrice]:
     if isinstance(given, str | PathLike):
-        return price_files.read_file(str(given), _table_bytes(given))
+        with _opening(given):
+            return price_files.read_file(str(given), Path(given).read_bytes())
     return [] if given is None else price_files.from_rows(given)
 
 
-def _table_bytes(path: FilePath) -> bytes:
+@contextmanager
+def _opening(path: FilePath) -> Iterator[None]:
     try:
-        return Path(path).read_bytes()
+        yield
     except OSError as error:
         raise IngestError(f"{path}: cannot be opened ({error.strerror}); check the path") from error
 

@@ -1,5 +1,6 @@
 """The adjust command."""
 
+import gc
 import io
 from enum import StrEnum
 from pathlib import Path
@@ -128,6 +129,8 @@ def adjust(
         for name, market in zip(notices, markets, strict=True)
     ]
     adjusted = AdjustedTable(plans, as_series(series))
+    # Rows form no cycles, and the collector would look at each of them.
+    gc.set_threshold(100_000)
     _write(adjusted, output_format, out, explain)
     for line in working_of(adjusted) if explain and output_format != Format.table else ():
         say(line)
@@ -201,7 +204,7 @@ def _write(adjusted: "AdjustedTable", output_format: Format, out: Path | None, e
     from ingest.cli.output import whole_output
     from ingest.tables.write import write_csv, write_xlsx
 
-    columns, blocks = adjusted.columns, adjusted.blocks()
+    columns, blocks = adjusted.columns, adjusted.blocks(for_csv=output_format == Format.csv)
     if adjusted.table is None:
         columns, blocks = ["r_factor"], iter([[[plan.factor.r for plan in adjusted.plans]]])
     with whole_output(out) as file:

@@ -31,9 +31,14 @@ def new_settlement_price(price: Decimal, r: Decimal, decimals: int) -> Decimal:
     return rounded(multiply(price, r), decimals)
 
 
-def equalization_payment(settlement_price: Decimal, size: Decimal, new_size: Decimal, r: Decimal) -> Decimal:
+def lot_rounding(size: Decimal, new_size: Decimal, r: Decimal) -> Decimal:
+    """What a whole lot holds more than the old one, in old shares."""
+    return subtract(multiply(new_size, r), size)
+
+
+def equalization_payment(settlement_price: Decimal, rounding: Decimal) -> Decimal:
     """Per contract, before it is rounded to the currency; positive means that the holder pays. Inferred."""
-    return trimmed(multiply(settlement_price, subtract(multiply(new_size, r), size)))
+    return multiply(settlement_price, rounding)
 
 
 def variation_margin(

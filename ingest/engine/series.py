@@ -1,30 +1,20 @@
-"""Applies an action, or a chain of them, to series."""
+"""Applies an action to a series."""
 
-from collections.abc import Iterable, Sequence, Set
+from collections.abc import Set
 from datetime import date
 from decimal import Decimal
-from itertools import combinations
+from typing import NamedTuple
 
 from ingest.engine import contracts, equalization, settlement
-from ingest.engine.arithmetic import add, multiply, whole_part
+from ingest.engine.arithmetic import multiply, whole_part
 from ingest.engine.calendar import next_trading_day
 from ingest.engine.plan import Plan
 from ingest.engine.settlement import Closing
-from ingest.model.errors import IngestError
 from ingest.model.series import OPTION_TYPES, Outcome, Series
 
 NOT_LISTED = "not named in the notice"
 ENDS = "not adjusted: Eurex ends the contract"
 NO_OPEN_INTEREST = "not adjusted: the product has no open interest"
-
-
-def without_open_interest(holdings: Iterable[tuple[str, bool, bool]]) -> frozenset[str]:
-    """The products of which every series is unheld, from (product, open interest is zero, has a position)."""
-    idle: set[str] = set()
-    held: set[str] = set()
-    for product, no_open_interest, has_position in holdings:
-        (idle if no_open_interest and not has_position else held).add(product)
-    return frozenset(idle - held)
 
 
 def series_type(series: Series, plan: Plan) -> str | None:
@@ -43,29 +33,64 @@ def series_type(series: Series, plan: Plan) -> str | None:
     return "future" if series.settlement_price is not None else None
 
 
+class Terms(NamedTuple):
+    """What holds for a series whatever the amounts of its prices and position, and so for many rows."""
+
+    outcome: Outcome
+    # Of an option with an equalization payment.
+    lot_rounding: Decimal | None = None
+    # Of a future: the factor, and the decimals of its price.
+    repricing: tuple[Decimal, int] | None = None
+
+
 def adjust_series(series: Series, plan: Plan, idle: Set[str] = frozenset()) -> Outcome:
     """What one action makes of one series. `idle` names the products without open interest."""
+    terms = terms_of(series, plan, idle)
+    return priced(plan, terms, series.settlement_price, series.position, series.ex_day_price)
+
+
+def priced(
+    plan: Plan, terms: Terms, price: Decimal | None, position: Decimal | None, ex_day_price: Decimal | None
+) -> Outcome:
+    """The terms with the figures that depend on a row's own amounts."""
+    adjusted, strike, version, size, new_price, payment, note, total, margin, shares, cash = terms.outcome
+    if price is None:
+        return terms.outcome
+    if terms.lot_rounding is not None:
+        exact = contracts.equalization_payment(price, terms.lot_rounding)
+        payment = equalization.booked(exact, plan)
+        total = None if position is None else equalization.booked(multiply(exact, position), plan)
+    elif terms.repricing:
+        new_price = contracts.new_settlement_price(price, *terms.repricing)
+        if ex_day_price is not None and position is not None and size is not None:
+            margin = contracts.variation_margin(position, size, ex_day_price, new_price)
+    elif new_price is not None:
+        new_price = price
+    figures = adjusted, strike, version, size, new_price, payment, note, total, margin, shares, cash
+    return tuple.__new__(Outcome, figures)
+
+
+def terms_of(series: Series, plan: Plan, idle: Set[str]) -> Terms:
+    """Of the prices and the position, it asks only whether each is missing or zero."""
     product = series.product
     if product not in plan.products:
-        return unchanged(series, NOT_LISTED)
+        return Terms(unchanged(series, NOT_LISTED))
     if series.as_of and has_seen(series, plan):
-        return unchanged(
-            series, f"not adjusted: as of {series.as_of} it already reflects the action of {plan.day}"
-        )
+        note = f"not adjusted: as of {series.as_of} it already reflects the action of {plan.day}"
+        return Terms(unchanged(series, note))
     if product in idle or product in plan.published_unadjusted:
-        return unchanged(series, NO_OPEN_INTEREST)
+        return Terms(unchanged(series, NO_OPEN_INTEREST))
     r = plan.product_factors.get(product) or plan.factor.r
     if r is None:
-        return _without_factor(series, plan)
+        return Terms(_without_factor(series, plan))
     kind = series_type(series, plan)
     if kind == "basket_option":
-        return unchanged(
-            series, "basket option: strike and size stay, the basket changes by K (inferred)", True
-        )
+        note = "basket option: strike and size stay, the basket changes by K (inferred)"
+        return Terms(unchanged(series, note, True))
     notes = ["the factor's rule is inferred"] if plan.factor.inferred else []
-    priced = series.price_day or series.as_of
-    if priced and series.settlement_price and plan.last_cum_day and priced < plan.last_cum_day:
-        notes.append(f"the settlement price is of {priced}, not of the last cum day")
+    day = series.price_day or series.as_of
+    if day and series.settlement_price and plan.last_cum_day and day < plan.last_cum_day:
+        notes.append(f"the settlement price is of {day}, not of the last cum day")
     size = series.contract_size
     if size is None:
         size = plan.products[product].standard_size if series.version == 0 else None
@@ -129,7 +154,7 @@ def _without_factor(series: Series, plan: Plan) -> Outcome:
 
 def _option(
     series: Series, plan: Plan, kind: str | None, r: Decimal, size: Decimal | None, notes: list[str]
-) -> Outcome:
+) -> Terms:
     strike = series.strike
     if strike is None:
         notes.append("no strike given")
@@ -142,16 +167,13 @@ def _option(
         version += 1
     new_size = None if size is None else _option_size(series, plan, kind, r, size, notes)
 
-    payment = position_payment = None
+    rounding = None
     if plan.whole_share_lots and size and new_size:
         if series.settlement_price is None:
             notes.append(equalization.NO_PRICE_NOTE)
         else:
-            exact = contracts.equalization_payment(series.settlement_price, size, new_size, r)
-            payment = equalization.booked(exact, plan)
+            rounding = contracts.lot_rounding(size, new_size, r)
             notes.append(equalization.INFERRED_NOTE)
-            if series.position is not None:
-                position_payment = equalization.booked(multiply(exact, series.position), plan)
     if size and size != whole_part(size) and plan.day and plan.conventions.has_only_whole_lots(plan.day):
         notes.append("a fractional option lot should no longer exist, so the series may be stale")
 
@@ -162,9 +184,8 @@ def _option(
             cash = contracts.fraction_cash(new_size, strike, plan.market.share_price, series.call_put)
         else:
             notes.append("the cash for the fraction needs strike and call_put")
-    return Outcome(
-        True, strike, version, new_size, None, payment, "; ".join(notes), position_payment, None, shares, cash
-    )
+    outcome = Outcome(True, strike, version, new_size, None, None, "; ".join(notes), None, None, shares, cash)
+    return Terms(outcome, lot_rounding=rounding)
 
 
 def strike_decimals(series: Series, plan: Plan, kind: str | None) -> int:
@@ -195,94 +216,17 @@ def _option_size(
 
 def _future(
     series: Series, plan: Plan, kind: str | None, r: Decimal, size: Decimal | None, notes: list[str]
-) -> Outcome:
+) -> Terms:
     new_size = None if size is None else contracts.new_contract_size(size, r, plan.rounding.size_decimals)
-    price = series.settlement_price
-    if price is None:
+    decimals = plan.rounding.price_decimals if series.price_decimals is None else series.price_decimals
+    if series.settlement_price is None:
         notes.append("no settlement_price given")
-    else:
-        decimals = series.price_decimals
-        if decimals is None:
-            decimals = plan.rounding.price_decimals
-            if kind == "dividend_future":
-                notes.append(f"price to {decimals} decimals; dividend futures vary, so give price_decimals")
-        price = contracts.new_settlement_price(price, r, decimals)
-    margin = None
+    elif series.price_decimals is None and kind == "dividend_future":
+        notes.append(f"price to {decimals} decimals; dividend futures vary, so give price_decimals")
     if series.ex_day_price is not None:
-        if series.position is None or new_size is None or price is None:
+        if series.position is None or new_size is None or series.settlement_price is None:
             notes.append("the variation margin needs position, size and settlement_price")
         else:
-            margin = contracts.variation_margin(series.position, new_size, series.ex_day_price, price)
             notes.append("variation margin: inferred rule")
-    return Outcome(True, None, series.version, new_size, price, None, "; ".join(notes), None, margin)
-
-
-def in_order(plans: Sequence[Plan]) -> list[Plan]:
-    """A chain's actions by ex-date. Refuses what would leave the order open or adjust twice."""
-    if len(plans) < 2:
-        return list(plans)
-    seen = set()
-    for plan in plans:
-        if plan.day is None:
-            raise IngestError(f"{plan.notice.source}: has no date, so its place in the chain is unknown")
-        if any((plan.day, code) in seen for code in plan.products):
-            raise IngestError(
-                f"{plan.notice.source}: another notice adjusts the same product on {plan.day}; "
-                "give each action once, and events of one day in one record"
-            )
-        seen |= {(plan.day, code) for code in plan.products}
-    ordered = sorted(plans, key=lambda plan: str(plan.day))
-    for earlier, later in combinations(ordered, 2):
-        kinds = [{event.kind for event in plan.notice.events} for plan in (earlier, later)]
-        if (
-            (earlier.notice.update or later.notice.update)
-            and kinds[0] & kinds[1]
-            and earlier.products.keys() & later.products.keys()
-        ):
-            raise IngestError(
-                f"{later.notice.source}: it may be {earlier.notice.source} again, "
-                "as one of them is an update; give each action once"
-            )
-    return ordered
-
-
-def adjust_chain(series: Series, plans: Sequence[Plan], idle: Set[str] = frozenset()) -> Outcome:
-    """Several actions in ex-date order, each from the rounded figures of the one before."""
-    total = None
-    notes = []
-    for plan in plans:
-        step = adjust_series(series, plan, idle)
-        if step.note != NOT_LISTED:
-            notes.append(f"{plan.day}: {step.note or 'adjusted'}")
-        if step.adjusted:
-            total = step if total is None else _with_earlier_payments(step, total)
-        elif step.note == ENDS:
-            total = step
-            break
-        series = after(series, step, plan)
-    return (total or unchanged(series, ""))._replace(note=" | ".join(notes) or NOT_LISTED)
-
-
-def after(series: Series, outcome: Outcome, plan: Plan) -> Series:
-    """The series as the next action finds it."""
-    successor = None if has_seen(series, plan) else plan.successors.get(series.product)
-    return series._replace(
-        product=(successor and successor.new_product) or series.product,
-        strike=outcome.new_strike,
-        version=outcome.new_version,
-        contract_size=outcome.new_contract_size,
-        settlement_price=outcome.new_settlement_price,
-    )
-
-
-def _with_earlier_payments(step: Outcome, earlier: Outcome) -> Outcome:
-    """Payments add up. One that cannot be computed is named in the note of its own action."""
-
-    def total(*amounts: Decimal | None) -> Decimal | None:
-        first, second = amounts
-        return add(first, second) if first is not None and second is not None else first or second
-
-    return step._replace(
-        equalization_payment=total(earlier.equalization_payment, step.equalization_payment),
-        position_equalization=total(earlier.position_equalization, step.position_equalization),
-    )
+    outcome = Outcome(True, None, series.version, new_size, None, None, "; ".join(notes))
+    return Terms(outcome, repricing=(r, decimals))

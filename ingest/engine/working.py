@@ -4,9 +4,10 @@ from collections.abc import Iterable, Iterator, Sequence, Set
 from decimal import Decimal
 
 from ingest.engine.arithmetic import divide, multiply, rounded, shown
+from ingest.engine.chain import after
 from ingest.engine.contracts import LEPO_PRICE_DECIMALS
 from ingest.engine.plan import Plan
-from ingest.engine.series import adjust_series, after, series_type
+from ingest.engine.series import adjust_series, series_type
 from ingest.model.series import Outcome, Series
 
 

@@ -137,5 +137,9 @@ def _as_table(job: Job) -> Examined | None:
         return Examined(job.sha256, job.source, "final_prices", "final_prices", kind, final_prices=listed)
     if not series.is_header(sheet.header):
         return Examined(job.sha256, job.source, "prices", "prices", kind, closes=prices.read_prices(sheet))
-    held = {(row.product, row.as_of) for chunk in series.SeriesTable(sheet).chunks() for row in chunk.series}
+    held = {
+        pair
+        for chunk in series.SeriesTable(sheet).chunks()
+        for pair in zip(chunk.field("product"), chunk.field("as_of"), strict=True)
+    }
     return Examined(job.sha256, job.source, "series", "series", kind, snapshots=list(held))

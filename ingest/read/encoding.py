@@ -30,6 +30,16 @@ def decode(data: bytes, declared: str | None = None) -> str | None:
     return _DOUBLY_ENCODED.sub(_undo_double_encoding, text) if not text.isascii() else text
 
 
+def is_clean_utf8(data: bytes) -> bool:
+    """Whether `decode` would give these whole lines as they are."""
+    try:
+        text = data.decode("utf-8")
+    except UnicodeDecodeError:
+        return False
+    is_odd = not text.isascii() and ("\ufeff" in text or _DOUBLY_ENCODED.search(text))
+    return not (is_odd or "\x00" in text or "\x1a" in text)
+
+
 def unix_lines(text: str) -> str:
     return _LINE_END.sub("\n", text)
 

@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from ingest.model.errors import UsageError, describe_invalid
-from ingest.rules.schema import Conventions, Language, Markets, Notation, Ocr, RuleFiles, Words
+from ingest.rules.schema import TRUSTED, Conventions, Language, Markets, Notation, Ocr, RuleFiles, Words
 
 _PACKAGED = Path(__file__).parent / "builtin"
 # A wheel carries the rules inside the package; a checkout keeps them at its root.
@@ -53,7 +53,7 @@ def _read(path: Path) -> str:
 def load(own: RuleTexts = ()) -> Rules:
     data = {Path(name).stem: _parse(name, text) for name, text in read_folder(BUILTIN)}
     declared = {(group, tag) for group, tags in data["en"]["cues"].items() for tag in tags}
-    files = RuleFiles.model_validate(data)
+    files = RuleFiles.model_validate(data, context=TRUSTED)
     for name, text in own:
         data = _overlay(data, {Path(name).stem.lower(): _parse(name, text)})
         try:

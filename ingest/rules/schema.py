@@ -5,11 +5,13 @@ from datetime import date
 from functools import cached_property
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, ConfigDict, Field, StringConstraints, model_validator
+from pydantic import AfterValidator, ConfigDict, Field, StringConstraints, ValidationInfo, model_validator
 
 from ingest.model.base import Currency, Frozen, Positive
 from ingest.model.identifiers import bare
 from ingest.rules.phrases import expand
+
+TRUSTED = "trusted"
 
 
 class _Strict(Frozen):
@@ -24,8 +26,10 @@ def _compiles(pattern: str) -> str:
     return pattern
 
 
-def _expands(phrase: str) -> str:
-    expand(phrase)
+def _expands(phrase: str, info: ValidationInfo) -> str:
+    """The built-in phrases are spared, since most commands read no notice."""
+    if info.context != TRUSTED:
+        expand(phrase)
     return phrase
 
 

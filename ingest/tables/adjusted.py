@@ -10,14 +10,16 @@ from typing import IO, Any
 
 from ingest.checks.close import implausibility
 from ingest.engine import equalization
+from ingest.engine.chain import in_order
 from ingest.engine.plan import Plan
-from ingest.engine.series import adjust_chain, adjust_series, in_order, series_type
+from ingest.engine.series import series_type
 from ingest.engine.summary import summarise
 from ingest.model.adjustment import ActionSummary, Adjustment
 from ingest.model.errors import IngestError
 from ingest.model.series import OPTION_TYPES, Outcome, Series
 from ingest.tables import extras
 from ingest.tables.cells import expiry_day
+from ingest.tables.outcomes import Outcomes
 from ingest.tables.series import SHARE_MARK, Chunk, SeriesTable, as_contract
 from ingest.tables.write import Block, cell_text
 
@@ -61,23 +63,26 @@ class AdjustedTable:
         for chunk in self.table.chunks() if self.table else ():
             yield from chunk.series
 
-    def blocks(self) -> Iterator[Block]:
-        plans, idle = self.plans, self.idle
-        for chunk in self.table.chunks() if self.table else ():
-            if len(plans) == 1:
-                outcomes = [adjust_series(series, plans[0], idle) for series in chunk.series]
-            else:
-                outcomes = [adjust_chain(series, plans, idle) for series in chunk.series]
-            if self._published:
-                outcomes = list(self._with_published(chunk, outcomes))
-            added = self._added(chunk, outcomes) if self._extras else []
-            if added:
-                outcomes = [
-                    outcome._replace(note=own["note"]) for outcome, own in zip(outcomes, added, strict=True)
-                ]
-            figures = list(zip(*outcomes, strict=True))
-            more = ([own.get(name) for own in added] for name in self._extras)
+    def blocks(self, for_csv: bool = False) -> Iterator[Block]:
+        printed = for_csv and not (self._published or self._extras)
+        engine = Outcomes(self.plans, self.idle)
+        for chunk in self.table.chunks(printed=printed) if self.table else ():
+            figures = engine.of(chunk, printed)
+            more: list[Sequence[Any]] = []
+            if self._published or self._extras:
+                figures, more = self._completed(chunk, list(map(Outcome._make, zip(*figures, strict=True))))
             yield [*chunk.cells, *(figures[place] for place in self._figures), *more]
+
+    def _completed(
+        self, chunk: Chunk, outcomes: list[Outcome]
+    ) -> tuple[list[Sequence[Any]], list[Sequence[Any]]]:
+        """The outcomes with what Eurex published, and the extra columns."""
+        if self._published:
+            outcomes = list(self._with_published(chunk, outcomes))
+        added = self._added(chunk, outcomes) if self._extras else []
+        for row, own in enumerate(added):
+            outcomes[row] = outcomes[row]._replace(note=own["note"])
+        return list(zip(*outcomes, strict=True)), [[own.get(name) for own in added] for name in self._extras]
 
     def _expiries(self, chunk: Chunk) -> Iterator[date | None]:
         return (

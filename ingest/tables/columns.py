@@ -8,11 +8,11 @@ from typing import Any, TypeVar
 
 from ingest.model.errors import IngestError
 from ingest.tables import cells
-from ingest.tables.sheet import Sheet, column_key, is_total
+from ingest.tables.sheet import Sheet, column_key, is_total, may_have_totals, rows_in
 from ingest.tables.workbook import NumberCell
 
 CHUNK_ROWS = 500
-_MEMO_SIZE = 100_000
+MEMO_SIZE = 100_000
 
 Key = TypeVar("Key")
 Value = TypeVar("Value")
@@ -25,18 +25,21 @@ class Memo(dict[Key, Value]):
         self.function = function
 
     def __missing__(self, key: Key) -> Value:
-        if len(self) > _MEMO_SIZE:
+        if len(self) > MEMO_SIZE:
             self.clear()
         value = self[key] = self.function(key)
         return value
 
 
-def _without_totals(columns: list[tuple[str, ...]]) -> list[tuple[str, ...]]:
-    if not (
-        columns and any(is_total([cell]) for cell in set(columns[0]) if cell[:1].isalpha() and len(cell) > 4)
-    ):
-        return columns
-    return list(zip(*(row for row in zip(*columns, strict=True) if not is_total(row)), strict=True))
+def _split(lines: list[str], delimiter: str, width: int) -> list[Sequence[str]] | None:
+    """The columns of lines without quotes, cut all at once. None unless every line has its cells in order."""
+    text = "".join(lines)
+    text = text.replace("\r\n", "\n") if "\r" in text else text
+    text = text.replace("\n", f"{delimiter}\n{delimiter}")
+    flat = text.split(delimiter)[:-1]
+    if flat[width :: width + 1] != ["\n"] * len(lines) or (" " in text and f"{delimiter} " in text):
+        return None
+    return [flat[place :: width + 1] for place in range(width)]
 
 
 class Columns:
@@ -57,20 +60,37 @@ class Columns:
         self._numeric = [self.places[name] for name in numeric if name in self.places]
         self._marks: set[str] = set()
 
-    def chunks(self) -> Iterator[list[tuple[str, ...]]]:
+    def chunks(self) -> Iterator[list[Sequence[str]]]:
         """The filled rows, some hundreds at a time, turned into columns."""
-        rows, width = self.sheet.rows(), len(self.sheet.header)
-        first_heading = self.sheet.header[0]
         try:
-            while chunk := list(islice(rows, CHUNK_ROWS)):
-                filled = [
-                    row if len(row) == width and row[0] > "$" and row[0] != first_heading else self._tidy(row)
-                    for row in chunk
-                ]
-                if columns := _without_totals(list(zip(*filter(None, filled), strict=True))):
-                    yield columns if self.sheet.delimiter else self._mark_number_cells(columns)
+            for columns in self._of_lines() if self.sheet.all_lines else self._of_rows(self.sheet.rows()):
+                yield columns if self.sheet.delimiter else self._mark_number_cells(columns)
         except csv.Error as error:
             raise IngestError(f"{self.sheet.name}: {error}; look for a quote that is never closed") from error
+
+    def _of_lines(self) -> Iterator[list[Sequence[str]]]:
+        sheet, delimiter = self.sheet, self.sheet.delimiter or ","
+        lines = islice(sheet.all_lines() if sheet.all_lines else (), sheet.header_row, None)
+        while chunk := list(islice(lines, CHUNK_ROWS)):
+            columns = _split(chunk, delimiter, len(sheet.header))
+            if columns and self._are_all_data(columns[0]):
+                yield columns
+            else:
+                yield from self._of_rows(rows_in(chunk, delimiter))
+
+    def _of_rows(self, rows: Iterator[list[str]]) -> Iterator[list[Sequence[str]]]:
+        while chunk := list(islice(rows, CHUNK_ROWS)):
+            is_even = set(map(len, chunk)) == {len(self.sheet.header)}
+            if not (is_even and self._are_all_data([row[0] for row in chunk])):
+                chunk = list(filter(None, map(self._tidy, chunk)))
+            if chunk:
+                yield list(zip(*chunk, strict=True))
+
+    def _are_all_data(self, first_cells: Sequence[str]) -> bool:
+        """Blank rows and comments begin with nothing, a space or "#"."""
+        return min(first_cells) > "$" and not (
+            self.sheet.header[0] in first_cells or may_have_totals(first_cells)
+        )
 
     def _tidy(self, row: list[str]) -> list[str] | None:
         """Drops blank rows, comments, sums and repeated headers; evens out the rest."""
@@ -94,7 +114,7 @@ class Columns:
             )
         return (row + [""] * len(header))[: len(header)]
 
-    def _mark_number_cells(self, columns: list[tuple[str, ...]]) -> list[tuple[str, ...]]:
+    def _mark_number_cells(self, columns: list[Sequence[str]]) -> list[Sequence[str]]:
         for place in self._numeric:
             columns[place] = tuple(
                 f"{cell}e0" if isinstance(cell, NumberCell) and "e" not in cell else cell
@@ -102,9 +122,10 @@ class Columns:
             )
         return columns
 
-    def survey(self, columns: list[tuple[str, ...]]) -> None:
+    def survey(self, columns: list[Sequence[str]]) -> None:
         """Learns the file's decimal mark. Every chunk must pass through here before any is parsed."""
-        for cell in (cell for column in columns if "\n" in "".join(column) for cell in column):
+        quoted = () if self.sheet.all_lines else columns
+        for cell in (cell for column in quoted if "\n" in "".join(column) for cell in column):
             if (
                 self.sheet.delimiter
                 and cell.partition("\n")[2].count(self.sheet.delimiter) >= len(columns) - 1

@@ -5,8 +5,9 @@ from datetime import date
 from typing import Any
 
 from ingest.engine.basket import deliverable
+from ingest.engine.chain import after
 from ingest.engine.plan import Plan
-from ingest.engine.series import ENDS, adjust_series, after, closing, has_seen
+from ingest.engine.series import ENDS, adjust_series, closing, has_seen
 from ingest.engine.settlement import Closing
 from ingest.engine.successors import Successor
 from ingest.model.series import Outcome, Series

@@ -4,18 +4,19 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from decimal import Decimal
 from functools import partial
-from itertools import repeat
+from itertools import compress, repeat
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from ingest.checks.close import Contract
-from ingest.engine.series import without_open_interest
 from ingest.model.base import plain
 from ingest.model.errors import IngestError
 from ingest.model.series import SERIES_TYPES, Outcome, Series
 from ingest.tables import cells
 from ingest.tables.columns import Columns, Memo
 from ingest.tables.members import in_plain_columns, names_contracts
-from ingest.tables.sheet import Sheet, column_key, find_sheet
+from ingest.tables.sheet import Sheet, column_key, find_sheet, sheet_on_disk
+from ingest.tables.write import Printed, csv_cell
 
 _OTHER_NAMES = {
     "product": ("Product ID", "Product code", "Produkt", "Symbol"),
@@ -45,6 +46,12 @@ _NUMERIC = (
     "version",
 )
 SHARE_MARK = " (SHARE)"
+# These columns seldom repeat a value, so a whole column is checked at once. Three decimals may be thousands.
+_AMOUNT = r"(?:[1-9][0-9]{0,11}+|0)(?:\.(?:[0-9]{4,10}+|[0-9][0-9]?+))?+"
+_AS_PRINTED = {
+    name: re.compile(rf"(?:(?:{'-?+' * (name == 'position')}{_AMOUNT})?+;)*+")
+    for name in ("settlement_price", "ex_day_price", "open_interest", "position")
+}
 _CALL_PUT = {"c": "C", "call": "C", "p": "P", "put": "P", "f": None}
 _TYPES = {column_key(name): name for name in SERIES_TYPES} | {
     "flexibleoption": "flex_option",
@@ -62,11 +69,37 @@ def is_header(row: Sequence[str]) -> bool:
     return ("product" in names and has_figures) or names_contracts(row, has_figures)
 
 
-class Chunk(NamedTuple):
-    """Some rows: the engine's view of them, and their cells by column, in the order of `columns`."""
+class _Amounts(Printed):
+    """A column of numbers that are written as they would be printed."""
 
-    series: list[Series]
+
+class Chunk(NamedTuple):
+    """Some rows, by column: the engine's fields as written and as shown, and all the cells that are shown."""
+
+    texts: dict[str, Sequence[str]]
+    parsers: Mapping[str, Memo[str, Any]]
+    shown: dict[str, Sequence[Any]]
     cells: list[Sequence[Any]]
+
+    def field(self, name: str) -> Sequence[Any]:
+        if name not in self.texts:
+            return [None] * len(self.texts["product"])
+        if isinstance(self.shown.get(name), _Amounts):
+            return [Decimal(text) if text else None for text in self.texts[name]]
+        return list(map(self.parsers[name].__getitem__, self.texts[name]))
+
+    @property
+    def series(self) -> list[Series]:
+        return list(map(Series._make, zip(*map(self.field, Series._fields), strict=True)))
+
+    def series_at(self, row: int) -> Series:
+        return Series(**{name: self.parsers[name][texts[row]] for name, texts in self.texts.items()})
+
+    def only(self, rows: Sequence[int]) -> "Chunk":
+        """These rows, for the engine alone."""
+        return Chunk(
+            {name: [own[row] for row in rows] for name, own in self.texts.items()}, self.parsers, {}, []
+        )
 
 
 class SeriesTable:
@@ -93,6 +126,7 @@ class SeriesTable:
         self._parsers = {
             name: source.parser(name, parse, name == "product") for name, parse in self._ways().items()
         }
+        self._printers = {name: _printer(parser.function) for name, parser in self._parsers.items()}
         self._unnamed = {place for place, heading in enumerate(sheet.header) if not heading}
         self.products: set[str] = set()
         self.idle = self._survey()
@@ -123,7 +157,7 @@ class SeriesTable:
         """A first pass, for what only the whole file tells: its notation, and who has no open interest."""
         places = self._source.places
         days: set[str] = set()
-        holdings: set[tuple[str, bool, bool]] = set()
+        held: set[str] = set()
         for columns in self._source.chunks():
             self._source.survey(columns)
             self._unnamed = {place for place in self._unnamed if not any(columns[place])}
@@ -131,12 +165,14 @@ class SeriesTable:
             self.products.update(products)
             if "as_of" in places:
                 days.update(columns[places["as_of"]])
-            if "open_interest" in places:
+            if "open_interest" in places and not held.issuperset(products):
                 positions = columns[places["position"]] if "position" in places else repeat("")
-                unheld = map(_IS_ZERO.__getitem__, columns[places["open_interest"]])
-                holdings.update(zip(products, unheld, map(_HAS_AMOUNT.__getitem__, positions), strict=False))
+                rows = zip(products, columns[places["open_interest"]], positions, strict=False)
+                held.update(
+                    own for own, interest, position in rows if not _IS_ZERO[interest] or _HAS_AMOUNT[position]
+                )
         self._day_first = cells.day_first(days)
-        return without_open_interest(holdings)
+        return frozenset(self.products - held if "open_interest" in places else ())
 
     def _column_names(self) -> list[str]:
         known = {place: name for name, place in self._source.places.items()}
@@ -150,7 +186,7 @@ class SeriesTable:
             names.append(name)
         return names
 
-    def _products(self, columns: list[tuple[str, ...]]) -> list[str]:
+    def _products(self, columns: list[Sequence[str]]) -> list[str]:
         places = self._source.places
         symbols = list(map(self._parsers["product"].__getitem__, columns[places["product"]]))
         if not self._from_broker:
@@ -161,29 +197,44 @@ class SeriesTable:
         return list(map(_broker_product, symbols, underlyings, expiries))
 
     def rows_of(self, products: Set[str]) -> Iterator[dict[str, Any]]:
-        """The rows of these products. The others are mostly passed over unparsed."""
-        for chunk in self.chunks(products) if products & self.products else ():
-            for series, row in zip(chunk.series, zip(*chunk.cells, strict=True), strict=True):
-                if series.product in products:
-                    yield dict(zip(self.columns, row, strict=True))
+        """The rows of these products. The others are passed over unparsed."""
+        for columns in self._source.chunks() if products & self.products else ():
+            is_wanted = list(map(products.__contains__, self._products(columns)))
+            if any(is_wanted):
+                chunk = self._chunk([list(compress(column, is_wanted)) for column in columns], printed=False)
+                yield from (
+                    dict(zip(self.columns, row, strict=True)) for row in zip(*chunk.cells, strict=True)
+                )
 
-    def chunks(self, with_products: Set[str] | None = None) -> Iterator[Chunk]:
-        places = self._source.places
-        for columns in self._source.chunks():
-            if with_products and with_products.isdisjoint(self._products(columns)):
-                continue
-            parsed = {
-                name: list(map(p.__getitem__, columns[places[name]])) for name, p in self._parsers.items()
-            }
-            shown: list[Sequence[Any]] = list(columns)
-            for name, values in parsed.items():
-                shown[places[name]] = values
-            shown = [shown[place] for place in self._kept]
-            if self._from_broker:
-                parsed["product"] = self._products(columns)
-                shown.insert(0, parsed["product"])
-            fields = zip(*(parsed.get(name) or repeat(None) for name in Series._fields), strict=False)
-            yield Chunk(list(map(tuple.__new__, repeat(Series), fields)), shown)
+    def chunks(self, printed: bool = False) -> Iterator[Chunk]:
+        """`printed` gives the cells as a CSV file has them, which spares most of them being parsed."""
+        return (self._chunk(columns, printed) for columns in self._source.chunks())
+
+    def _chunk(self, columns: list[Sequence[str]], printed: bool) -> Chunk:
+        places, parsers = self._source.places, self._parsers
+        texts = {name: columns[places[name]] for name in parsers}
+        shown: dict[str, Sequence[Any]] = {
+            name: self._printed(name, own) if printed else list(map(parsers[name].__getitem__, own))
+            for name, own in texts.items()
+        }
+        by_place = {places[name]: own for name, own in shown.items()}
+        row = [by_place.get(place, columns[place]) for place in self._kept]
+        if self._from_broker:
+            texts["product"], parsers = self._products(columns), parsers | {"product": Memo(str)}
+            shown["product"] = texts["product"]
+            row.insert(0, texts["product"])
+        return Chunk(texts, parsers, shown, row)
+
+    def _printed(self, name: str, texts: Sequence[str]) -> Printed:
+        if name in _AS_PRINTED:
+            joined = ";".join(texts) + ";"
+            if joined.count(";") == len(texts) and _AS_PRINTED[name].fullmatch(joined):
+                return _Amounts(texts)
+        return Printed(map(self._printers[name].__getitem__, texts))
+
+
+def _printer(parse: Callable[[str], Any]) -> Memo[str, str]:
+    return Memo(lambda cell: csv_cell(parse(cell)))
 
 
 def _broker_product(symbol: str, underlying: str, expiry: str) -> str:
@@ -219,7 +270,12 @@ def call_put(cell: str) -> str | None:
     return _one_of(_CALL_PUT, cell)
 
 
-def read_series(name: str, data: bytes) -> SeriesTable:
+def read_series(name: str, data: bytes | Path) -> SeriesTable:
+    """A large file of plain text is read from the disk each time, so that its size does not matter."""
+    if isinstance(data, Path):
+        if sheet := sheet_on_disk(name, data, is_header):
+            return SeriesTable(sheet)
+        data = data.read_bytes()
     sheet = find_sheet(name, data, is_header)
     if sheet is None:
         cause = (

@@ -3,19 +3,24 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator, Sequence
+from codecs import BOM_UTF8
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
+from functools import partial
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any
 
 from ingest.model.errors import IngestError
 from ingest.read.archives import ZIP
-from ingest.read.encoding import decode
+from ingest.read.encoding import decode, is_clean_utf8
 from ingest.read.mail import OLD_OFFICE
 from ingest.tables.graphql import answer_rows
 from ingest.tables.workbook import as_text, tabs
 
 DELIMITERS = ",;\t|"
 MAX_TITLE_ROWS = 50
+LARGE_BYTES, _BLOCK_LENGTH = 1_000_000, 20_000
 
 IsHeader = Callable[[Sequence[str]], bool]
 
@@ -28,6 +33,8 @@ class Sheet:
     all_rows: Callable[[], Iterator[list[str]]]
     delimiter: str | None
     format: str = "csv"
+    # Only of a text without quotes, in which each line is a row.
+    all_lines: Callable[[], Iterator[str]] | None = None
 
     def rows(self) -> Iterator[list[str]]:
         """The rows below the header, read anew on each call so that none is kept in memory."""
@@ -40,6 +47,11 @@ def column_key(name: str) -> str:
 
 _TOTAL = re.compile(r"(?i)\W*(?:(?:grand |sub|zwischen|gesamt)?(?:totals?|summe)|gesamt)\W*(?:\d+ \w+\W*)?")
 _OF_A_PIVOT = re.compile(r"[A-Z0-9]{2,4} (?:Total|Ergebnis|Summe)|Gesamtergebnis")
+
+
+def may_have_totals(first_cells: Iterable[str]) -> bool:
+    text = "".join(first_cells).lower()
+    return any(word in text for word in ("total", "summe", "gesamt", "ergebnis"))
 
 
 def is_total(row: Sequence[str]) -> bool:
@@ -63,18 +75,48 @@ def find_sheet(name: str, data: bytes, is_header: IsHeader) -> Sheet | None:
         return sheet and replace(sheet, format="json")
     # Bytes, since a StringIO holds four bytes a character.
     content = text.encode("utf-8", "replace")
+    return _find_in_text(name, partial(io.BytesIO, content), '"' in text, is_header)
+
+
+def sheet_on_disk(name: str, path: Path, is_header: IsHeader) -> Sheet | None:
+    """None if the file is small, or needs more care than a clean CSV file."""
+    if path.stat().st_size < LARGE_BYTES:
+        return None
+    has_quotes = False
+    with path.open("rb") as file:
+        file.seek(len(BOM_UTF8) * (file.read(len(BOM_UTF8)) == BOM_UTF8))
+        while block := file.read(LARGE_BYTES) + file.readline():
+            if not is_clean_utf8(block):
+                return None
+            has_quotes = has_quotes or b'"' in block
+    return _find_in_text(name, partial(path.open, "rb"), has_quotes, is_header)
+
+
+def _find_in_text(
+    name: str, opened: Callable[[], Any], has_quotes: bool, is_header: IsHeader
+) -> Sheet | None:
+    def blocks() -> Iterator[list[str]]:
+        with io.TextIOWrapper(opened(), encoding="utf-8-sig", newline="") as stream:
+            while block := stream.readlines(_BLOCK_LENGTH):
+                yield block
+
+    def lines() -> Iterator[str]:
+        return chain.from_iterable(blocks())
+
+    def rows(delimiter: str) -> Iterator[list[str]]:
+        return rows_in(lines(), delimiter)
+
     for delimiter in DELIMITERS:
-
-        def rows(delimiter: str = delimiter) -> Iterator[list[str]]:
-            stream = io.TextIOWrapper(io.BytesIO(content), encoding="utf-8", newline="")
-            return csv.reader(stream, delimiter=delimiter, skipinitialspace=True, strict=False)
-
         try:
-            if sheet := _with_header(name, rows, delimiter, is_header):
-                return sheet
+            if sheet := _with_header(name, partial(rows, delimiter), delimiter, is_header):
+                return replace(sheet, all_lines=None if has_quotes else lines)
         except csv.Error:
             continue
     return None
+
+
+def rows_in(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=False)
 
 
 def _with_header(

@@ -1,10 +1,10 @@
 """Writes rows as CSV or XLSX, so that text stays text in a spreadsheet."""
 
-import csv
 import re
 from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
+from itertools import chain
 from typing import IO, Any
 
 from ingest.model.base import plain
@@ -12,11 +12,15 @@ from ingest.model.errors import IngestError
 
 XLSX_MAX_ROWS = 1_048_576
 _FORMULA = re.compile(r"\s*[=@]|\s*[-+](?![\d.,]*$)|[\t\r]")
+_TO_QUOTE = re.compile(r'[",\r\n]')
 _MAYBE_FORMULA = re.compile(r"\x00(?:[=@+\s]|-(?![\d.]*\x00))")
-_EXPONENT = re.compile(r"[Ee][-+]")
 
 Block = Sequence[Sequence[Any]]
 """Some rows of a table, by column. The values of a column are of one type, or None."""
+
+
+class Printed(list[str]):
+    """A column whose cells are as a CSV file has them."""
 
 
 def as_block(rows: Iterable[Sequence[Any]]) -> Block:
@@ -31,24 +35,37 @@ def cell_text(value: object) -> str:
     return plain(value) if isinstance(value, Decimal) else str(value)
 
 
-def _csv_column(values: Sequence[Any]) -> Sequence[Any]:
+def _csv_column(values: Sequence[Any]) -> Sequence[str]:
     """Looks at a column as a whole, and at its single cells only if one of them needs care."""
+    if isinstance(values, Printed):
+        return values
     sample = next((value for value in values if value is not None), None)
-    if isinstance(sample, bool):
-        return [cell_text(value) for value in values]
     if isinstance(sample, Decimal):
         texts = ["" if value is None else str(value) for value in values]
-        return [cell_text(value) for value in values] if _EXPONENT.search("".join(texts)) else texts
-    if isinstance(sample, str) and _MAYBE_FORMULA.search("\x00".join(("", *filter(None, set(values)), ""))):
-        return [f"'{value}" if value and _FORMULA.match(value) else value for value in values]
-    return values
+        joined = "".join(texts)
+        return list(map(cell_text, values)) if "E" in joined or "e" in joined else texts
+    distinct = set(values)
+    if isinstance(sample, str) and None not in distinct and not _needs_care("\0".join(("", *distinct, ""))):
+        return values
+    return list(map({value: csv_cell(value) for value in distinct}.__getitem__, values))
+
+
+def _needs_care(cells: str) -> bool:
+    return any(mark in cells for mark in '",\r\n') or bool(_MAYBE_FORMULA.search(cells))
+
+
+def csv_cell(value: object) -> str:
+    text = f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else cell_text(value)
+    return '"' + text.replace('"', '""') + '"' if _TO_QUOTE.search(text) else text
 
 
 def write_csv(out: IO[str], columns: Sequence[str], blocks: Iterable[Block]) -> None:
-    writer = csv.writer(out, lineterminator="\n")
-    writer.writerow(_csv_column(columns))
-    for block in blocks:
-        writer.writerows(zip(*map(_csv_column, block), strict=True))
+    """Joins the cells itself: the csv module looks at every character, which takes half the time of a run."""
+    for block in chain([[[name] for name in columns]], blocks):
+        lines = list(map(",".join, zip(*map(_csv_column, block), strict=True)))
+        out.write(
+            "\n".join([line or '""' for line in lines] if len(block) == 1 else lines) + "\n" * bool(lines)
+        )
 
 
 def write_xlsx(out: IO[bytes], title: str, columns: Sequence[str], blocks: Iterable[Block]) -> None:
