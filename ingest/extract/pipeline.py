@@ -13,6 +13,7 @@ from ingest.extract.record.notes import Quoted
 from ingest.extract.remarks import remark_findings
 from ingest.extract.scan.codes import Known
 from ingest.extract.scan.doubts import scan_doubts, shows_ocr_noise
+from ingest.extract.scan.mentions import name_places, with_name
 from ingest.extract.scan.second_look import Proof, other_proofs, rewritten, second_look
 from ingest.extract.statements.read import read_statements
 from ingest.extract.statements.setting import setting_of
@@ -29,6 +30,10 @@ def extract(document: Document, rules: Rules, known: Known) -> tuple[Notice, str
     places = second_look(document, lexicon(rules), known)
     proof = rewritten(document, places)
     notice = _record(proof, rules, known)
+    if notice.company and (named := name_places(document, notice.company)):
+        places = with_name(places, named)
+        proof = rewritten(document, places)
+        notice = _record(proof, rules, known)
     if document.exactly and _doubts_on_the_header(notice):
         exact = rewritten(document.exactly(), [])
         second = _record(exact, rules, known)

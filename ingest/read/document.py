@@ -53,7 +53,9 @@ class Shape(NamedTuple):
 class Proofs(Protocol):
     """Further looks at neighbouring words of OCR text. Each `attempt` prepares the image differently."""
 
-    def second_reading(self, page: int, boxes: Sequence[Box], attempt: int) -> tuple[Glyph, ...]:
+    def second_reading(
+        self, page: int, boxes: Sequence[Box], attempt: int, as_name: bool = False
+    ) -> tuple[Glyph, ...]:
         """By the recogniser that is independent of Tesseract."""
 
     def shapes(self, page: int, boxes: Sequence[Box]) -> list[Shape]: ...

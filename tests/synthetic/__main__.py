@@ -11,8 +11,8 @@ from tests.synthetic.facts import random_facts
 FORMS = ("txt", "html", "pdf", *render.GRADES)
 
 
-def write(folder, seed, form):
-    facts = random_facts(seed)
+def write(folder, seed, form, fixed=None):
+    facts = random_facts(seed, **fixed or {})
     rng = random.Random(f"look {seed}")
     name = f"{seed}-{facts.language}"
     if form in ("txt", "html"):

@@ -13,6 +13,7 @@ from ingest.model.identifiers import unaccented
 _CACHE_SIZE = 20_000
 _MIN_FUZZY_LENGTH = 7
 _MAX_WORD_LENGTH, _MAX_CODE_LENGTH = 45, 4
+_STROKES = frozenset("lit1")
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 _GLUED_CODE = re.compile(r"([a-z]{3,})[A-Z][A-Z0-9]{2,3}")
 
@@ -94,4 +95,7 @@ class Spelling:
         ]
         near = process.extractOne(word, neighbours, scorer=DamerauLevenshtein.distance, score_cutoff=limit)
         # Another ending is another word, not noise.
-        return near[0] if near and (near[0][-1] == word[-1] or len(near[0]) == len(word) > 9) else word
+        if not near:
+            return word
+        is_alike = len(near[0]) == len(word) and (len(word) > 9 or {near[0][-1], word[-1]} <= _STROKES)
+        return near[0] if is_alike or near[0][-1] == word[-1] else word

@@ -9,18 +9,20 @@ from ingest.model.identifiers import unaccented
 from ingest.model.notice import Finding, Notice, doubt
 
 _DOTTED_FORM = re.compile(r"(?<= )(?=\S*\.)((?:[A-Za-z][.,-]){1,3}[A-Z])[.,]?$")
+_SPECK = re.compile(r"^\W+|(?<= )[.,:;'] | [.,:;'-]$")
 _LONG_WORD = re.compile(r"\b[A-ZÄÖÜ][^\W\d_]{5,}")
 
 
 def with_points(notice: Notice, notation: Notation) -> Notice:
-    """OCR drops a point or takes it for a dash: "N.V", "S.p-A."."""
+    """OCR drops a point or takes it for a dash: "N.V", "S.p-A.". And it takes a speck for one."""
     name = notice.company or ""
-    form = _DOTTED_FORM.search(name)
+    clean = _SPECK.sub("", name)
+    form = _DOTTED_FORM.search(clean)
     letters = form[1][::2] if form else ""
     mended = (
-        name[: form.start()] + ".".join(letters) + "."
+        clean[: form.start()] + ".".join(letters) + "."
         if form and letters.lower() in notation.legal_forms
-        else name
+        else clean
     )
     if mended == name:
         return notice

@@ -67,6 +67,12 @@ class Readings:
             votes[key(text)] += round(100 * weight)
         return [texts[name] for name, _ in votes.most_common() if name]
 
+    def with_brackets_closed(self) -> "Readings":
+        """For a whole cell, in which a lone closing bracket is a J or a speck."""
+        tesseract = [text for text in self.tesseract if text.count(")") <= text.count("(")]
+        second = [own for own in self.second if own.text.count(")") <= own.text.count("(")]
+        return Readings(tesseract or self.tesseract, second or self.second)
+
     def by_recognisers(self, notation: Notation) -> tuple[str, str] | None:
         """The reading and why, where the recognisers themselves leave no doubt."""
         if isin := self._only_isin(notation):

@@ -70,7 +70,7 @@ def second_look(document: Document, lexicon: Lexicon, known: Known) -> list[Plac
             or _only_word(readings, lexicon)
         )
         chosen, reason = settled or ([*readings.distinct(), readings.tesseract[0]][0], None)
-        chosen = _SPECKED_POINT.sub(r"\1 \2.\3", _spelt(readings.tesseract[0], chosen))
+        chosen = _spelt(readings.tesseract[0], chosen, lexicon)
         places.append(Place(pieces, chosen, reason, readings.distinct(), blotted))
     return places
 
@@ -123,9 +123,10 @@ def _look(pieces: list[Piece], proofs: Proofs, lexicon: Lexicon, document: Docum
     first, shapes = document.text[pieces[0].start : pieces[-1].end], proofs.shapes(page, boxes)
 
     def second(attempt: int) -> Reading:
-        return Reading.of(with_shapes(proofs.second_reading(page, boxes, attempt), shapes, first))
+        reading = Reading.of(with_shapes(proofs.second_reading(page, boxes, attempt), shapes, first))
+        return reading._replace(text=_unspecked(reading.text))
 
-    readings = Readings([first], [second(0)])
+    readings = Readings([_unspecked(first)], [second(0)])
     settled = readings.by_recognisers(lexicon.notation)
     # Both recognisers will name some digit for a blot, and often the same one. Only a check digit helps.
     blotted = (
@@ -137,19 +138,31 @@ def _look(pieces: list[Piece], proofs: Proofs, lexicon: Lexicon, document: Docum
         readings.second += [second(1), second(2)]
         settled = readings.by_recognisers(lexicon.notation)
     if blotted or not settled:
-        readings.tesseract += proofs.tesseract_again(page, boxes)
+        readings.tesseract += map(_unspecked, proofs.tesseract_again(page, boxes))
+        settled = readings.by_recognisers(lexicon.notation)
+    if not settled and _is_a_cell(pieces, document):
+        readings = readings.with_brackets_closed()
         settled = readings.by_recognisers(lexicon.notation)
     return _Look(pieces, readings, None if blotted else settled, blotted)
 
 
-def _spelt(first: str, chosen: str) -> str:
+def _is_a_cell(pieces: list[Piece], document: Document) -> bool:
+    start, end = pieces[0].start, pieces[-1].end
+    return document.text[start - 1 : start] == "\t" and document.text[end : end + 1] != " "
+
+
+def _unspecked(text: str) -> str:
+    return _SPECKED_POINT.sub(r"\1 \2.\3", text)
+
+
+def _spelt(first: str, chosen: str, lexicon: Lexicon) -> str:
     """Tesseract knows accents and German better; the second recogniser knows capitals and brackets."""
     same_words = key(first) == key(chosen) and not codes_in(chosen) and not any(map(str.isdigit, chosen))
     if not same_words:
-        return chosen.replace("É", "E") if "É" not in first else chosen
+        return chosen
     words, others = first.split(" "), chosen.split(" ")
     if len(words) != len(others):
-        return first
+        return chosen if lexicon.knows(chosen) and not lexicon.knows(first) else first
     # Its usual slip in a name is "industrie" for "Industrie".
     return " ".join(
         other if word[:1] == "i" and other == "I" + word[1:] else word

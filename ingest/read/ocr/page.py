@@ -156,10 +156,12 @@ class PageReader:
 
         return measure(self._image(page, boxes, 0))
 
-    def second_reading(self, page: int, boxes: Sequence[Box], attempt: int) -> tuple[Glyph, ...]:
+    def second_reading(
+        self, page: int, boxes: Sequence[Box], attempt: int, as_name: bool = False
+    ) -> tuple[Glyph, ...]:
         from ingest.read.ocr.second import recognise
 
-        return recognise(self._image(page, boxes, attempt), ATTEMPTS[attempt][1])
+        return recognise(self._image(page, boxes, attempt), ATTEMPTS[attempt][1], as_name)
 
     def tesseract_again(self, page: int, boxes: Sequence[Box]) -> list[str]:
         import cv2

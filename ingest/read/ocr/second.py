@@ -18,11 +18,13 @@ from ingest.read.ocr.clean import Pixels
 
 _HEIGHT = 48
 _MAX_WIDTH = 3200
-_LATIN_BEYOND_ASCII = "äöüÄÖÜßéèÉàáçñóíåø€£"
+# Elsewhere, a letter such as Ø would only be a misreading of a code or an amount.
+_OF_ANY_TEXT = "äöüÄÖÜßéèàáçñóí€£"
+_OF_A_NAME = "àáâãäåæçèéêëìíîïñòóôõöøùúûüßœÀÁÂÄÅÆÇÈÉÊÍÑÓÔÖØÚÜ"
 
 
 @cache
-def _model() -> tuple[Any, Pixels, list[str]]:
+def _model() -> tuple[Any, list[str]]:
     import onnxruntime
 
     package = find_spec("rapidocr")
@@ -37,14 +39,18 @@ def _model() -> tuple[Any, Pixels, list[str]]:
     options.log_severity_level = 3
     session = onnxruntime.InferenceSession(paths[-1], options, providers=["CPUExecutionProvider"])
     alphabet = ["", *session.get_modelmeta().custom_metadata_map["character"].splitlines(), " "]
-    latin = [
-        index for index, letter in enumerate(alphabet) if letter.isascii() or letter in _LATIN_BEYOND_ASCII
-    ]
-    return session, np.array(latin), [alphabet[index] for index in latin]
+    return session, alphabet
 
 
-def recognise(image: Pixels, stretch: float) -> tuple[Glyph, ...]:
-    session, latin, alphabet = _model()
+@cache
+def _letters(beyond_ascii: str) -> tuple[Pixels, list[str]]:
+    letters = {index: own for index, own in enumerate(_model()[1]) if own.isascii() or own in beyond_ascii}
+    return np.array(list(letters)), list(letters.values())
+
+
+def recognise(image: Pixels, stretch: float, as_name: bool = False) -> tuple[Glyph, ...]:
+    session = _model()[0]
+    latin, alphabet = _letters(_OF_A_NAME if as_name else _OF_ANY_TEXT)
     width = int(np.clip(image.shape[1] * stretch * _HEIGHT / image.shape[0], 32, _MAX_WIDTH))
     scaled = cv2.resize(image, (width, _HEIGHT), interpolation=cv2.INTER_CUBIC).astype(np.float32) / 127.5 - 1
     batch = np.repeat(scaled[None, None], 3, axis=1)

@@ -1,0 +1,145 @@
+"""Reads a company's name wherever a scan has it. No word list knows it, and Tesseract lacks most accents."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import groupby
+from typing import NamedTuple
+
+from rapidfuzz import fuzz
+
+from ingest.extract.scan.readings import SURE, Reading
+from ingest.extract.scan.second_look import Place
+from ingest.model.identifiers import bare
+from ingest.read.document import Document, Piece, Proofs
+
+_MAX_MENTIONS, _MAX_READINGS = 4, 3
+_ALIKE = 72
+# The weight of Tesseract's reading beside the second recogniser's probabilities, and the lead that settles.
+_TESSERACT, _LEAD = 0.5, 2
+_EDGES = re.compile(r"(\W*)(.*?)([.,:;]*)", re.S)
+
+
+class _Mention(NamedTuple):
+    pieces: list[Piece]
+    written: str
+    second: list[Reading]
+
+    @property
+    def texts(self) -> list[str]:
+        return [_core(text) for text in (self.written, *(reading.text for reading in self.second))]
+
+
+def name_places(document: Document, name: str) -> list[Place]:
+    """Each mention with the spelling that most readings give, or left open if they are divided."""
+    proofs = document.proofs
+    if proofs is None:
+        return []
+    mentions = [
+        _Mention(pieces, document.text[pieces[0].start : pieces[-1].end], [])
+        for pieces in _mentions(document, name)
+    ]
+    for attempt in range(3):
+        for mention in mentions:
+            mention.second.append(_read(mention.pieces, document, proofs, attempt))
+        seconds = [reading for mention in mentions for reading in mention.second]
+        is_sure = all(reading.confidence >= SURE for reading in seconds)
+        if is_sure and len({_core(reading.text) for reading in seconds}) == 1 and len(seconds) > 1:
+            break
+    return list(_places(mentions, document)) if mentions else []
+
+
+def _mentions(document: Document, name: str) -> list[list[Piece]]:
+    """The runs of words that are most like the name, from the first."""
+    pieces = [piece for piece in document.pieces if piece.page in document.ocr_pages]
+    words, wanted, count = (
+        [bare(document.text[p.start : p.end]) for p in pieces],
+        bare(name),
+        len(name.split()),
+    )
+    runs = (
+        (fuzz.ratio("".join(words[first : first + length]), wanted), first, first + length)
+        for first in range(len(pieces))
+        for length in range(max(1, count - 1), count + 2)
+        if first + length <= len(pieces) and words[first] and words[first + length - 1]
+    )
+    taken: set[int] = set()
+    found = []
+    for _, first, last in sorted((run for run in runs if run[0] >= _ALIKE), key=lambda run: -run[0]):
+        written = document.text[pieces[first].start : pieces[last - 1].end]
+        if taken.isdisjoint(range(first, last)) and not re.search(r"\t|\n\n", written):
+            taken.update(range(first, last))
+            found.append(pieces[first:last])
+    return sorted(found[:_MAX_MENTIONS])
+
+
+def _rows(pieces: list[Piece], document: Document) -> list[list[Piece]]:
+    return [
+        list(row)
+        for _, row in groupby(pieces, lambda own: document.text.count("\n", pieces[0].start, own.start))
+    ]
+
+
+def _read(pieces: list[Piece], document: Document, proofs: Proofs, attempt: int) -> Reading:
+    rows = [
+        Reading.of(proofs.second_reading(row[0].page, [piece.box for piece in row], attempt, as_name=True))
+        for row in _rows(pieces, document)
+    ]
+    return Reading(" ".join(row.text for row in rows), min(row.confidence for row in rows))
+
+
+def _edges(text: str) -> tuple[str, ...]:
+    found = _EDGES.fullmatch(" ".join(text.split()))
+    return found.groups() if found else ("", text, "")
+
+
+def _core(text: str) -> str:
+    return _edges(text)[1]
+
+
+def _places(mentions: list[_Mention], document: Document) -> Iterator[Place]:
+    votes: Counter[str] = Counter()
+    for mention in mentions:
+        for text, weight in (*mention.second, (mention.written, _TESSERACT)):
+            votes[_core(text)] += round(100 * weight)
+    (name, most), *others = votes.most_common(_MAX_READINGS)
+    # What Tesseract makes of a letter that it lacks is no vote against that letter.
+    open_letters = re.compile(
+        r"\W*".join(own if own.isascii() else ".{1,2}" for own in re.findall(r"\w", name)), re.I
+    )
+    seconds = {_core(reading.text) for mention in mentions for reading in mention.second}
+    rivals = [count for text, count in others if text in seconds or not open_letters.fullmatch(text)]
+    is_backed = any(open_letters.fullmatch(_core(mention.written)) for mention in mentions) or (
+        sum(name in mention.texts for mention in mentions) > 1
+    )
+    is_settled = is_backed and most >= _LEAD * max(rivals, default=0)
+    reason = "most readings of the name have it so" if is_settled else None
+    readings = [name, *(text for text, _ in others)]
+    for mention in mentions:
+        if bare(name) in map(bare, mention.texts):
+            yield from (
+                Place(pieces, text, reason, readings, False)
+                for pieces, text in _respelt(mention, name, document)
+            )
+
+
+def _respelt(mention: _Mention, name: str, document: Document) -> list[tuple[list[Piece], str]]:
+    """With the mention's own punctuation around it. A cell has none but what both recognisers see."""
+    before, _, after = _edges(mention.written)
+    if document.text[: mention.pieces[0].start].endswith("\t"):
+        before, after = "", "." * all(reading.text.endswith(".") for reading in mention.second)
+    text, rows = before + name + after, _rows(mention.pieces, document)
+    if len(rows) == 1:
+        return [(mention.pieces, text)]
+    words = text.split()
+    return [([own], word) for own, word in zip(mention.pieces, words, strict=False)] * (
+        len(words) == len(mention.pieces)
+    )
+
+
+def with_name(places: list[Place], of_the_name: list[Place]) -> list[Place]:
+    """A place that shares a word with the name gives way, if the name covers it; else the name does."""
+    named = {piece for place in of_the_name for piece in place.pieces}
+    kept = [place for place in places if not named.issuperset(place.pieces)]
+    taken = {piece for place in kept for piece in place.pieces}
+    return [*kept, *(place for place in of_the_name if taken.isdisjoint(place.pieces))]
