@@ -41,6 +41,8 @@ class Reader:
     known: dict[str, frozenset[str]] = field(default_factory=dict)
     ocr: Backend = "auto"
     reference: Reference = field(default_factory=Reference)
+    # Over which one scan's pages are spread.
+    threads: int = 1
 
     @classmethod
     def from_options(
@@ -93,7 +95,7 @@ class Reader:
         except UnreadableError as error:
             return Reading(unreadable(source, error.code, str(error))), []
         try:
-            document = read(data, self.rules, self.ocr)
+            document = read(data, self.rules, self.ocr, self.threads)
             notice, text = extract(document, self.rules, self.known)
             if depth <= limits.MAX_DEPTH and (starts := batch_starts(document, notice, self.rules)):
                 members += containers.parts(data, document, starts)

@@ -1,6 +1,5 @@
 """The adjust command."""
 
-import gc
 import io
 from enum import StrEnum
 from pathlib import Path
@@ -129,8 +128,6 @@ def adjust(
         for name, market in zip(notices, markets, strict=True)
     ]
     adjusted = AdjustedTable(plans, as_series(series))
-    # Rows form no cycles, and the collector would look at each of them.
-    gc.set_threshold(100_000)
     _write(adjusted, output_format, out, explain)
     for line in working_of(adjusted) if explain and output_format != Format.table else ():
         say(line)

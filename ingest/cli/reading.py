@@ -18,20 +18,11 @@ def parse(
     ocr: OcrOption = Ocr.auto,
 ) -> None:
     """Read notices and print a record for each."""
-    import traceback
-
     from ingest.cli.output import emit, say
-    from ingest.model.notice import unreadable
+    from ingest.intake.parsing import parsed
 
-    reader, failed = make_reader(rules, known, ocr), False
-    for path in files:
-        try:
-            notice = reader.parse(path)
-        except Exception as error:  # a bug: it keeps its traceback, and the batch goes on
-            traceback.print_exc()
-            notice = unreadable(
-                str(path), "bug", f"an internal error ({error!r}); please report it with the file"
-            )
+    failed = False
+    for notice in parsed(make_reader(rules, known, ocr), files):
         failed |= notice.status not in ("accepted", "incomplete")
         if not notice.is_notice or (json and notice.status == "needs_review"):
             say(f"{notice.source}: {'needs review: ' * notice.is_notice}{notice.problems[0]}")

@@ -17,7 +17,7 @@ from ingest.store.arrivals import Examined
 
 # Small files travel together. A scan fills a parcel alone, so that slow files spread over the workers.
 _PARCEL_FILES, _PARCEL_BYTES = 12, 1_000_000
-_SCAN_BYTES = 120_000
+SCAN_BYTES = 120_000
 # A file that takes longer than this is slow, and others do not wait for it.
 SLOW_SECONDS, _SPARE_WORKERS = 8, 2
 _own = threading.local()
@@ -138,7 +138,7 @@ def _parcels(jobs: Iterable[Job | None], most: int) -> Iterator[list[Job]]:
         if (
             job is None
             or len(parcel) == most
-            or len(job.data) > _SCAN_BYTES
+            or len(job.data) > SCAN_BYTES
             or sum(len(own.data) for own in parcel) > _PARCEL_BYTES
         ):
             yield parcel

@@ -59,14 +59,14 @@ def without_pages(data: bytes) -> Document:
     return read_markup(data)
 
 
-def read(data: bytes, rules: Rules, backend: Backend = "auto") -> Document:
+def read(data: bytes, rules: Rules, backend: Backend = "auto", threads: int = 1) -> Document:
     if not data.strip():
         raise UnreadableError("empty", "the file is empty; download or copy it again")
     limits.check_size(len(data))
     words = _common_words(rules)
-    ocr = PageReader(backend, words, limits.Deadline())
+    ocr = PageReader(backend, words, limits.Deadline(), threads)
     if is_image(data):
-        pages = [ocr.read(number, image) for number, image in enumerate(image_pages(data), 1)]
+        pages = list(ocr.read(enumerate(image_pages(data), 1)).values())
         document = replace(assemble(pages, frozenset(range(1, len(pages) + 1)), ocr), remarks=ocr.remarks)
     elif is_pdf(data):
         from ingest.read.pdf import read_pdf

@@ -73,11 +73,12 @@ def read_pdf(data: bytes, common_words: Set[str], old_column: re.Pattern[str], o
                 pdfium.FPDF_ClosePage(page)
             if rows is None:
                 scanned.add(index + 1)
-                rows = ocr.read(index + 1, _render_for_ocr(pdf[index]))
             elif _may_have_a_table(rows, old_column):
                 rows = _by_cells(data, index, rows)
-            pages.append(rows)
+            pages.append(rows or [])
             remarks += _as_seen(pdf, index, marks)
+        for number, rows in ocr.read((n, _render_for_ocr(pdf[n - 1])) for n in sorted(scanned)).items():
+            pages[number - 1] = rows
     document = replace(assemble(pages, frozenset(scanned), ocr), remarks=[*remarks, *ocr.remarks])
     if scanned or not pages:
         return document

@@ -43,5 +43,5 @@ def _written_in(picture: bytes, ocr: PageReader) -> str:
     shades = image.histogram()
     if sum(shades[:128]) > sum(shades[128:]):
         image = ImageOps.invert(image)
-    rows = ocr.read(1, ImageOps.expand(ImageOps.autocontrast(image), _BORDER, 255))
+    rows = ocr.read([(1, ImageOps.expand(ImageOps.autocontrast(image), _BORDER, 255))])[1]
     return "\n".join(" ".join(word.text for word in row) for row in rows)

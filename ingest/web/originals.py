@@ -2,16 +2,20 @@
 
 import io
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import islice, pairwise
-from pathlib import PurePath
+from pathlib import Path, PurePath
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
+from PIL.Image import Image
 
 from ingest.model.errors import IngestError, UnreadableError
 from ingest.model.notice import Box, Evidence, Notice
 from ingest.read.formats import file_bytes, is_image, without_pages
 from ingest.read.images import image_pages
+from ingest.read.limits import Deadline
+from ingest.read.ocr.page import PageReader
 from ingest.read.pdf import narrowed, open_pdf, render
 from ingest.store import queries
 from ingest.store.folder import Store
@@ -69,10 +73,41 @@ def viewers(store: Store, documents: list[Row], notice: Notice) -> list[Viewer]:
                             path: (n, narrowed(pdf[n - 1], box, own[path].text))
                             for path, (n, box) in viewer.boxes.items()
                         }
+                if document["format"] == "scan":
+                    file = store.original(document["sha256"])
+                    viewer.boxes = {
+                        name: (n, _turned(box, _turns(file, n))) for name, (n, box) in viewer.boxes.items()
+                    }
         except UnreadableError as error:
             viewer.trouble = f"The original cannot be shown: {error}"
         found.append(viewer)
     return found
+
+
+def _page(data: bytes, number: int, pixels: int) -> Image:
+    if is_image(data):
+        image = next(islice(image_pages(data), number - 1, None))
+        image.thumbnail((pixels, pixels))
+        return image
+    with open_pdf(data) as pdf:
+        return render(pdf[number - 1], pixels).convert("RGB")
+
+
+@lru_cache(500)
+def _turns(original: Path, number: int) -> int:
+    """Quarters to the left that set a scanned page upright. An original never changes."""
+    try:
+        return PageReader("auto", {}, Deadline()).turns(
+            _page(file_bytes(original), number, _PAGE_PIXELS).convert("L")
+        )
+    except UnreadableError:
+        return 0
+
+
+def _turned(box: Box, turns: int) -> Box:
+    for _ in range(turns):
+        box = box[1], 1 - box[2], box[3], 1 - box[0]
+    return box
 
 
 def _stretches(text: str, evidence: dict[str, Evidence]) -> list[tuple[str, list[str]]]:
@@ -118,12 +153,9 @@ def picture(
     document, data = _original(store, sha256)
     if not 1 <= number <= document["pages"]:
         raise IngestError(f"the document has no page {number}")
-    if is_image(data):
-        image = next(islice(image_pages(data), number - 1, None))
-        image.thumbnail((pixels, pixels))
-    else:
-        with open_pdf(data) as pdf:
-            image = render(pdf[number - 1], pixels).convert("RGB")
+    image = _page(data, number, pixels)
+    if document["format"] == "scan":
+        image = image.rotate(90 * _turns(store.original(sha256), number), expand=True)
     if around:
         left, top, right, bottom = (min(1, max(0, edge)) for edge in around)
         edges = (left - 0.05, top - 0.006, max(left, right) + 0.05, max(top, bottom) + 0.006)

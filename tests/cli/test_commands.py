@@ -5,17 +5,54 @@ import sys
 import openpyxl
 import pytest
 
-from tests.helpers import ACTION, RESULT_PAGE, ROOT, SAMPLES, SERIES, json_lines, outbox, put, run, sheet
+from ingest.intake import parsing
+from ingest.reader import Reader
+from tests.helpers import (
+    ACTION,
+    RESULT_PAGE,
+    ROOT,
+    SAMPLES,
+    SERIES,
+    json_lines,
+    outbox,
+    put,
+    read,
+    run,
+    sheet,
+)
 
 NOTICE = SAMPLES / "nordlicht-en.pdf"
 
 
+def imported_by(*arguments):
+    command = [sys.executable, "-X", "importtime", "-m", "ingest", *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.stdout
+    return {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+
+
+def test_commands_that_read_no_notice_do_not_load_the_readers(tmp_path, store):
+    put(store, sheet())
+    (record := tmp_path / "record.json").write_text(read(sheet()).model_dump_json())
+    for command in (["list"], ["status"], ["adjust", record, "--close", "61.40"]):
+        modules = imported_by(*command, "--store", store.root)
+        assert "pydantic" in modules and not modules & {"spacy", "numpy", "tesserocr", "onnxruntime"}
+
+
+def test_files_parsed_in_several_processes_keep_their_order(tmp_path, monkeypatch):
+    paths = [tmp_path / f"{number}.txt" for number in range(5)]
+    for number, path in enumerate(paths[:4]):
+        path.write_text(sheet(amount=f"3.2{number}"))
+    alone = list(parsing.parsed(Reader(), paths))
+    monkeypatch.setattr(parsing, "SCAN_BYTES", 0)
+    monkeypatch.setattr(parsing, "cores", lambda: 2)
+    monkeypatch.setattr(Reader, "parse", None)
+    assert list(parsing.parsed(Reader(), paths)) == alone and alone[4].status == "unreadable"
+
+
 def test_help_loads_nothing_heavy():
-    loaded = subprocess.run(
-        [sys.executable, "-X", "importtime", "-m", "ingest", "--help"], capture_output=True, text=True
-    )
-    modules = {line.rpartition("|")[2].strip() for line in loaded.stderr.splitlines()}
-    assert "typer" in modules and "backfill" in loaded.stdout
+    modules = imported_by("--help")
+    assert "typer" in modules
     assert not modules & {
         "spacy",
         "pandas",

@@ -110,3 +110,24 @@ def test_the_system_tesseract_finds_its_models_as_called_on_windows(pages, need,
     monkeypatch.setattr(tesseract, "_model_folder", lambda _: str(folder))
     monkeypatch.setattr(pytesseract.pytesseract, "sys", SimpleNamespace(platform="win32"))
     assert read(render.saved(pages[:1], "PNG"), Reader(ocr="system")).isin == "NL0010877643"
+
+
+@pytest.mark.parametrize(
+    ("company", "language"),
+    [
+        ("Société Minière du Rhône SA", "de"),
+        ("Compañía Logística S.A.", "en"),
+        ("Città di Forlì S.p.A.", "de"),
+        ("Ørland Sjømat ASA", "en"),
+        ("Småland Järnverk AB", "en"),
+    ],
+)
+def test_a_name_keeps_its_accents(company, language):
+    pdf = render.as_pdf(replace(FACTS, company=company, language=language))
+    notice = read(render.saved(render.scanned_pages(pdf, "office")[:1], "PNG"))
+    assert notice.company == company and not [own for own in notice.findings if own.field == "company"]
+
+
+def test_pages_read_side_by_side_give_the_same_record(pages):
+    scan = render.saved(pages, "PDF")
+    assert assert_right(scan, Reader(threads=3)) == read(scan)

@@ -1,9 +1,15 @@
+import io
+import re
+
 import pytest
 from fastapi.testclient import TestClient
+from PIL import Image, ImageChops
 
 from ingest.reader import Reader
 from ingest.web.app import create_app
 from tests.helpers import ACTION, SERIES, actions, put, sheet
+from tests.synthetic import render
+from tests.synthetic.samples import NORDLICHT
 
 ORIGIN = "http://127.0.0.1:8765"
 URL = f"/actions/{ACTION}"
@@ -90,3 +96,18 @@ def test_the_calculator_explains_a_bad_price_and_downloads_a_good_one(client, st
 def test_what_is_not_there_gets_a_page_that_says_so(client, path):
     answer = client.get(path)
     assert answer.status_code == 404 and 'role="alert"' in answer.text
+
+
+@pytest.mark.parametrize("degrees", [90, 180, 270])
+def test_a_turned_scan_is_shown_upright_with_its_marks(store, degrees):
+    upright = render.scanned_pages(render.as_pdf(NORDLICHT), "office")[0]
+    put(store, render.saved([upright.rotate(degrees, expand=True)], "PNG"), "scan.png")
+    with TestClient(create_app(store.root, Reader()), base_url=ORIGIN) as client:
+        page = client.get(URL).text
+        shown = Image.open(io.BytesIO(client.get(re.search(r'src="([^"]*/1.jpg)"', page)[1]).content))
+    small = [image.convert("L").resize((60, 85), Image.Resampling.BOX) for image in (shown, upright)]
+    assert ImageChops.difference(*small).getextrema()[1] < 10
+    left, top, right, bottom = map(
+        float, re.search(r'data-fields="isin" data-box="([^"]*)"', page)[1].split()
+    )
+    assert 0.5 < left < right < 0.75 and 0.2 < top < bottom < 0.36

@@ -53,7 +53,8 @@ def doubtful_codes(
                 other for other in _swaps(code, twins) if stems(other) & others and not stems(code) & others
             ]
             # An option's fourth character is mostly a digit, where Tesseract alone tends to read a letter.
-            if not seen_twice and product.type == "option" and code[3:] in ("S", "I", "Z"):
+            # A fax can rob a 1 of its flag, and then both recognisers do.
+            if product.type == "option" and code[3:] in (("I",) if seen_twice else ("S", "I", "Z")):
                 near.append(code[:3] + twins[code[3]])
             if near:
                 yield doubt("product_code", field, f"OCR may have read {near[0]} as {code}", [code, *near])

@@ -7,6 +7,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from rapidfuzz import fuzz
+from rapidfuzz.distance import Levenshtein
 
 from ingest.extract.scan.readings import SURE, Reading
 from ingest.extract.scan.second_look import Place
@@ -14,9 +15,9 @@ from ingest.model.identifiers import bare
 from ingest.read.document import Document, Piece, Proofs
 
 _MAX_MENTIONS, _MAX_READINGS = 4, 3
-_ALIKE = 72
-# The weight of Tesseract's reading beside the second recogniser's probabilities, and the lead that settles.
-_TESSERACT, _LEAD = 0.5, 2
+_ALIKE, _SAME = 72, 85
+# The weight of Tesseract's reading beside the second recogniser's percentages, and the lead that settles.
+_TESSERACT, _LEAD = 50, 2
 _EDGES = re.compile(r"(\W*)(.*?)([.,:;]*)", re.S)
 
 
@@ -98,29 +99,55 @@ def _core(text: str) -> str:
 
 
 def _places(mentions: list[_Mention], document: Document) -> Iterator[Place]:
-    votes: Counter[str] = Counter()
-    for mention in mentions:
-        for text, weight in (*mention.second, (mention.written, _TESSERACT)):
-            votes[_core(text)] += round(100 * weight)
-    (name, most), *others = votes.most_common(_MAX_READINGS)
-    # What Tesseract makes of a letter that it lacks is no vote against that letter.
-    open_letters = re.compile(
-        r"\W*".join(own if own.isascii() else ".{1,2}" for own in re.findall(r"\w", name)), re.I
+    likeliest = _votes(mentions).most_common(1)[0][0]
+    # Ordinary words can be much like a name.
+    mentions = [
+        own for own in mentions if any(fuzz.ratio(bare(likeliest), bare(text)) >= _SAME for text in own.texts)
+    ]
+    votes = _votes(mentions)
+    name, is_clear = _by_letter(likeliest, votes)
+    loosely = r"\W*".join(own if own.isascii() else ".{1,2}" for own in re.findall(r"\w", name))
+    is_backed = any(re.fullmatch(loosely, _core(own.written), re.I) for own in mentions) or (
+        sum(bare(name) in map(bare, own.texts) for own in mentions) > 1
     )
-    seconds = {_core(reading.text) for mention in mentions for reading in mention.second}
-    rivals = [count for text, count in others if text in seconds or not open_letters.fullmatch(text)]
-    is_backed = any(open_letters.fullmatch(_core(mention.written)) for mention in mentions) or (
-        sum(name in mention.texts for mention in mentions) > 1
-    )
-    is_settled = is_backed and most >= _LEAD * max(rivals, default=0)
-    reason = "most readings of the name have it so" if is_settled else None
-    readings = [name, *(text for text, _ in others)]
+    reason = "most readings of the name have it so" if is_clear and is_backed else None
+    readings = list(dict.fromkeys([name, *(text for text, _ in votes.most_common())]))[:_MAX_READINGS]
     for mention in mentions:
         if bare(name) in map(bare, mention.texts):
-            yield from (
-                Place(pieces, text, reason, readings, False)
-                for pieces, text in _respelt(mention, name, document)
-            )
+            for pieces, text in _respelt(mention, name, document):
+                yield Place(pieces, text, reason, readings, False)
+
+
+def _votes(mentions: list[_Mention]) -> Counter[str]:
+    """Tesseract votes only on a name without accents, since it has few."""
+    votes: Counter[str] = Counter()
+    for mention in mentions:
+        for text, confidence in mention.second:
+            votes[_core(text)] += round(100 * confidence) + 1
+    if votes.most_common(1)[0][0].isascii():
+        for mention in mentions:
+            votes[_core(mention.written)] += _TESSERACT
+    return votes
+
+
+def _by_letter(likeliest: str, votes: Counter[str]) -> tuple[str, bool]:
+    """What most readings have at each place of the likeliest one, and whether each lead is clear."""
+    places: list[Counter[str]] = [Counter() for _ in likeliest]
+    for text, weight in votes.items():
+        own = list(likeliest)
+        for step, source, target in [
+            (s.tag, s.src_pos, s.dest_pos) for s in Levenshtein.editops(likeliest, text)
+        ][::-1]:
+            letter = text[target] if step != "delete" else ""
+            if source == len(own):
+                own[-1] += letter
+            else:
+                own[source] = letter + own[source] * (step == "insert")
+        for place, written in zip(places, own, strict=True):
+            place[written] += weight
+    ranked = [place.most_common(2) for place in places]
+    is_clear = all(len(two) < 2 or two[0][1] >= _LEAD * two[1][1] for two in ranked)
+    return "".join(two[0][0] for two in ranked), is_clear
 
 
 def _respelt(mention: _Mention, name: str, document: Document) -> list[tuple[list[Piece], str]]:

@@ -13,8 +13,12 @@ from ingest.model.identifiers import codes_in
 from ingest.read.document import Document, Piece, Proofs, enclosing
 
 _MAX_RETRIES = 8
-# A speck above the decimal mark of an amount makes a colon of it.
-_SPECKED_POINT = re.compile(r"\b([A-Z]{3}) [:;]?(\d+)[:;](\d\d)")
+# What a speck makes of a decimal mark, of the space after a currency, and of a ratio's colon.
+_SPECKED = (
+    (re.compile(r"\b([A-Z]{3}) [:;]?(\d+)[:;](\d\d)"), r"\1 \2.\3"),
+    (re.compile(r"\b([A-Z]{3})[.,](?=\d+[.,]\d)"), r"\1 "),
+    (re.compile(r"^(\d{1,2});(\d{1,2}\.?)$"), r"\1:\2"),
+)
 
 
 class Place(NamedTuple):
@@ -50,8 +54,8 @@ def second_look(document: Document, lexicon: Lexicon, known: Known) -> list[Plac
     looks = []
     for pieces in suspects:
         look = _look(pieces, proofs, lexicon, document)
-        # A word's border may have cut a digit off, which every later reading of that cut would confirm.
-        if _drops_digits(look) and (wider := _widened(pieces, document, taken)) != pieces:
+        # A word's border may have cut a letter off, which every later reading of that cut would confirm.
+        if _drops_a_letter(look) and (wider := _widened(pieces, document, taken)) != pieces:
             taken.update(wider)
             look = _look(wider, proofs, lexicon, document)
         looks.append(look)
@@ -93,8 +97,11 @@ def other_proofs(document: Document, places: list[Place]) -> list[Proof]:
     ]
 
 
-def _drops_digits(look: _Look) -> bool:
+def _drops_a_letter(look: _Look) -> bool:
     first = look.readings.tesseract[0]
+    whole, others = key(first), [key(other.text) for other in look.readings.second]
+    if first[:1].isupper() and key(first[1:]) in others and len(whole) > 2:
+        return True
     is_number = not re.search("[A-Za-z]", re.sub(r"^[A-Z]{3} ", "", first))
     return is_number and any(
         sum(map(str.isdigit, other.text)) < sum(map(str.isdigit, first))
@@ -152,7 +159,9 @@ def _is_a_cell(pieces: list[Piece], document: Document) -> bool:
 
 
 def _unspecked(text: str) -> str:
-    return _SPECKED_POINT.sub(r"\1 \2.\3", text)
+    for pattern, mended in _SPECKED:
+        text = pattern.sub(mended, text)
+    return text
 
 
 def _spelt(first: str, chosen: str, lexicon: Lexicon) -> str:

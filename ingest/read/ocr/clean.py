@@ -38,6 +38,12 @@ class CleanPage:
         low, high = corners.min(axis=1).clip(0, 1), corners.max(axis=1).clip(0, 1)
         return float(low[0]), float(low[1]), float(high[0]), float(high[1])
 
+    @property
+    def turns(self) -> int:
+        """By how many quarters the page as it was given must be turned to the left to stand upright."""
+        across, down = self.to_shown[:, 0]
+        return round(float(np.arctan2(down, across)) / (np.pi / 2)) % 4
+
     def upside_down(self) -> "CleanPage":
         height, width = self.grey.shape
         turn = np.array([[-1, 0, width], [0, -1, height], [0, 0, 1]])
@@ -171,9 +177,11 @@ def _text_angle(centres: Pixels, size: float) -> float:
 
 def _without_specks(grey: Pixels, labels: Pixels, stats: Pixels, height: float) -> Pixels:
     """Small marks go unless they stand close to a letter, as full stops and accents do."""
-    left, top, width, tall, area = stats.T
+    left, top, width, tall, _ = stats.T
     inked = np.flatnonzero(labels.ravel() > 0)
     owners = labels.ravel()[inked]
+    # In black pixels. Resampling spreads a speck over more pixels, but gives it no more ink.
+    ink = np.bincount(owners, 1 - grey.ravel()[inked] / 255, len(stats))
 
     def mask(chosen: Pixels) -> Pixels:
         pixels = np.zeros(grey.shape, np.uint8)
@@ -183,7 +191,7 @@ def _without_specks(grey: Pixels, labels: Pixels, stats: Pixels, height: float) 
     is_large = np.maximum(width, tall) >= 0.55 * height
     near = cv2.dilate(mask(is_large), np.ones((int(0.9 * height) | 1, int(1.5 * height) | 1), np.uint8))
     keep = is_large | (
-        (near[top + tall // 2, left + width // 2] > 0) & (area >= max(2, height * height / 110))
+        (near[top + tall // 2, left + width // 2] > 0) & (ink >= max(1.3, height * height / 140))
     )
     kept = cv2.subtract(cv2.dilate(mask(keep), np.ones((5, 5), np.uint8)), mask(~keep))
     return cv2.max(grey, cv2.bitwise_not(kept))

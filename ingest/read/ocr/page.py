@@ -1,11 +1,13 @@
 """Reads the scanned pages of one document, and keeps them for a second look."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from functools import partial
 from typing import TYPE_CHECKING, Literal
 
 from ingest.model.notice import Box
 from ingest.read.document import Glyph, Remark, Shape
-from ingest.read.layout import Fragment, into_rows
+from ingest.read.layout import Fragment, Rows, into_rows
 from ingest.read.limits import Deadline
 
 if TYPE_CHECKING:
@@ -28,8 +30,13 @@ ATTEMPTS = ((0.0, 0.85), (0.9, 1.35), (0.6, 1.0))
 
 class PageReader:
     def __init__(
-        self, backend: Backend, common_words: Mapping[str, frozenset[str]], deadline: Deadline
+        self,
+        backend: Backend,
+        common_words: Mapping[str, frozenset[str]],
+        deadline: Deadline,
+        threads: int = 1,
     ) -> None:
+        self._threads = threads
         self.deadline = deadline
         self.remarks: list[Remark] = []
         self._backend = backend
@@ -38,32 +45,60 @@ class PageReader:
         # The image of each word, by its page and box.
         self._places: dict[tuple[int, Box], tuple[Pixels, int, int]] = {}
 
-    def read(self, number: int, image: "Image") -> list[list[Fragment]]:
+    def read(self, pages: Iterable[tuple[int, "Image"]]) -> dict[int, Rows]:
+        """With several threads, one page's lines are recognised while the next is prepared."""
+        prepared = ((number, self._prepared(number, image)) for number, image in pages)
+        if self._threads == 1:
+            return {number: rows() for number, rows in prepared}
+        started: dict[int, Future[Rows]] = {}
+        with ThreadPoolExecutor(self._threads) as threads:
+            for number, rows in prepared:
+                started[number] = threads.submit(rows)
+                wait(list(started.values())[: -self._threads])
+        return {number: future.result() for number, future in started.items()}
+
+    def turns(self, image: "Image") -> int:
+        page = self._upright(image)[0]
+        return page.turns if page else 0
+
+    def _upright(self, image: "Image") -> tuple["CleanPage | None", list["Cell"]]:
         import numpy as np
 
         from ingest.read.ocr.clean import clean
-        from ingest.read.ocr.segment import cut, find_cells
+        from ingest.read.ocr.segment import find_cells
 
+        self.deadline.remaining()
         page = clean(np.asarray(image))
-        if page is None:
-            return []
-        self.remarks += [Remark("stamp", "", number, page.lettering)] if page.lettering else []
-        cells = find_cells(page)
-        if self._is_upside_down(page, cells):
+        cells = find_cells(page) if page else []
+        if page and self._is_upside_down(page, cells):
             page = page.upside_down()
             cells = find_cells(page)
+        return page, cells
+
+    def _prepared(self, number: int, image: "Image") -> Callable[[], Rows]:
+        page, cells = self._upright(image)
+        if page is None:
+            return list
+        self.remarks += [Remark("stamp", "", number, page.lettering)] if page.lettering else []
+        return partial(self._rows, number, page, cells, self._language)
+
+    def _rows(self, number: int, page: "CleanPage", cells: list["Cell"], language: str | None) -> Rows:
+        from ingest.read.ocr.segment import cut
+
         images = [cut(page.grey, *cell[:4], _MARGIN) for cell in cells]
         fragments = []
-        for cell, line, words in zip(cells, images, self._quickly(images, number), strict=True):
+        for cell, line, words in zip(cells, images, self._quickly(images, number, language), strict=True):
             fragments += self._fragments(number, page, cell, line, words)
         return into_rows(fragments)
 
-    def _lines(self, images: Sequence["Pixels"], raw: bool = False) -> list[list["Word"]]:
+    def _lines(
+        self, images: Sequence["Pixels"], language: str | None, raw: bool = False
+    ) -> list[list["Word"]]:
         from ingest.read.ocr.tesseract import read_lines
 
-        return read_lines(images, self._language or "en", self._backend, self.deadline, raw)
+        return read_lines(images, language or "en", self._backend, self.deadline, raw)
 
-    def _quickly(self, images: Sequence["Pixels"], number: int) -> list[list["Word"]]:
+    def _quickly(self, images: Sequence["Pixels"], number: int, language: str | None) -> list[list["Word"]]:
         """Tesseract's time grows with a line's width, so prose is squeezed, and read in full if unsure."""
         import cv2
 
@@ -78,11 +113,11 @@ class PageReader:
                 word._replace(left=trim + int(word.left / squeeze), right=trim + int(word.right / squeeze))
                 for word in words
             ]
-            for index, words in zip(prose, self._lines(narrow, raw=True), strict=True)
+            for index, words in zip(prose, self._lines(narrow, language, raw=True), strict=True)
             if _confidence(words) >= _SURE_CONFIDENCE + 5
         }
         rest = [index for index in range(len(images)) if index not in lines]
-        lines |= zip(rest, self._lines([images[index] for index in rest]), strict=True)
+        lines |= zip(rest, self._lines([images[index] for index in rest], language), strict=True)
         return [lines[index] for index in range(len(images))]
 
     def _is_upside_down(self, page: "CleanPage", cells: list["Cell"]) -> bool:
@@ -103,10 +138,14 @@ class PageReader:
             )
             for c in longest
         ]
-        words = [word for line in self._lines(samples) for word in line]
+        words = [word for line in self._lines(samples, self._language) for word in line]
         is_turned = False
         if _confidence(words) < _READABLE_CONFIDENCE:
-            turned = [word for line in self._lines([np.rot90(s, 2).copy() for s in samples]) for word in line]
+            turned = [
+                word
+                for line in self._lines([np.rot90(s, 2).copy() for s in samples], self._language)
+                for word in line
+            ]
             if _confidence(turned) > _confidence(words):
                 is_turned, words = True, turned
         counts = {
@@ -172,7 +211,7 @@ class PageReader:
             )
             for n, (_, stretch) in enumerate(ATTEMPTS)
         ]
-        return [" ".join(word.text for word in words) for words in self._lines(images)]
+        return [" ".join(word.text for word in words) for words in self._lines(images, self._language)]
 
 
 def _confidence(words: Sequence["Word"]) -> float:

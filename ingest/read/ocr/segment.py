@@ -53,7 +53,7 @@ def find_cells(page: CleanPage) -> list[Cell]:
             ~is_letter
             & (left >= box[2] - 2)
             & (left < box[2] + 0.5 * height)
-            & (np.abs(top - baseline) < 0.6 * height)
+            & (np.abs(top - baseline) < np.where(width > 1.5 * tall, 0.9, 0.6) * height)
         )
         right = max([box[2], *(left + width)[stops & (width < height)]])
         cells.append(Cell(int(box[0]), int(box[1]), int(right), int(box[3]), baseline - 0.6 * height))

@@ -21,6 +21,7 @@ _SINGLE_LINE, _RAW_LINE = 7, 13
 # Word lists cost time, and bend codes towards words.
 _SETTINGS = dict.fromkeys(("tessedit_do_invert", "load_system_dawg", "load_freq_dawg"), "0")
 _LOCK = threading.Lock()
+_IDLE: dict[str, list[Any]] = {model: [] for model in _MODELS.values()}
 # Tesseract's own threads slow it down, and more so beside other workers.
 os.environ.setdefault("OMP_THREAD_LIMIT", "1")
 
@@ -41,8 +42,8 @@ def read_lines(
         return []
     if backend == "system" or (backend == "auto" and not find_spec("tesserocr")):
         return _with_system(images, _MODELS[language], mode, deadline)
-    with _LOCK:
-        return [_with_embedded(image, _MODELS[language], mode, deadline) for image in images]
+    with _engine(_MODELS[language]) as engine:
+        return [_with_embedded(image, engine, mode, deadline) for image in images]
 
 
 @cache
@@ -55,8 +56,20 @@ def _model_folder(model: str) -> str:
     )
 
 
-@cache
-def _engine(model: str) -> Any:
+@contextmanager
+def _engine(model: str) -> Iterator[Any]:
+    """An engine serves one thread at a time, and takes long to make."""
+    try:
+        engine = _IDLE[model].pop()
+    except IndexError:
+        engine = _new_engine(model)
+    try:
+        yield engine
+    finally:
+        _IDLE[model].append(engine)
+
+
+def _new_engine(model: str) -> Any:
     try:
         import tesserocr
     except ImportError as error:
@@ -70,8 +83,7 @@ def _engine(model: str) -> Any:
     )
 
 
-def _with_embedded(image: Pixels, model: str, mode: int, deadline: limits.Deadline) -> list[Word]:
-    engine = _engine(model)
+def _with_embedded(image: Pixels, engine: Any, mode: int, deadline: limits.Deadline) -> list[Word]:
     engine.SetPageSegMode(mode)
     height, width = image.shape
     engine.SetImageBytes(image.tobytes(), width, height, 1, width)

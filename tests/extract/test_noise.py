@@ -1,0 +1,24 @@
+"""Noise in words, as OCR leaves it."""
+
+from datetime import date
+
+import pytest
+
+from ingest.model.fields import values_of
+from tests.helpers import read, sheet
+
+TEXT = sheet(issue_date=date(2026, 9, 1), effective_date=date(2026, 9, 16))
+
+
+@pytest.mark.parametrize(
+    ("word", "noisy"),
+    [("September", "Septernber"), ("special dividend", "speciat dividend"), ("payment", "payrnent")],
+)
+def test_a_word_with_one_possible_reading_needs_no_review(word, noisy):
+    assert word in TEXT
+    assert values_of(read(TEXT.replace(word, noisy))) == values_of(read(TEXT))
+
+
+def test_a_garbled_clause_on_lots_is_flagged():
+    notice = read(TEXT.replace("whole share", "wh~e sh:re").replace("equalization", "eq.al1z-t"))
+    assert notice.whole_share_lots is None and "Sizes are rounded" in notice.problems[0]
