@@ -1,4 +1,4 @@
-"""Backfill beside invoice2data, and at ten times the size."""
+"""Backfill beside invoice2data, on Dask workers, and at ten times the size."""
 
 import argparse
 import os
@@ -7,6 +7,7 @@ import time
 from multiprocessing import Pool
 from pathlib import Path
 
+from distributed import LocalCluster
 from fastapi.testclient import TestClient
 
 from ingest.reader import Reader
@@ -56,6 +57,14 @@ def generate(folder, seeds):
         os.sync()
 
 
+def on_dask(work, pdfs, workers):
+    with LocalCluster(
+        n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    ) as cluster:
+        store = work / f"dask{workers}"
+        return measure(*PRODUCT, "backfill", pdfs, "--store", store, "--scheduler", cluster.scheduler_address)
+
+
 def slowest_page(store):
     with TestClient(create_app(store, Reader()), base_url="http://127.0.0.1") as client:
         times = []
@@ -96,12 +105,19 @@ if __name__ == "__main__":
             (
                 f"{first.seconds:.1f} s against invoice2data's {rival.seconds:.1f} s: "
                 f"{rival.seconds / first.seconds:.2f} times its speed",
-                rival.seconds >= 0.7 * first.seconds,
+                rival.seconds >= first.seconds,
             ),
             (
                 f"a second run takes {second.seconds / first.seconds:.2f} of the time",
                 second.seconds < first.seconds / 5,
             ),
+        ]
+        one, two = (on_dask(work, pdfs / "first", workers).seconds for workers in (1, 2))
+        targets += [
+            (
+                f"one Dask worker takes {one:.1f} s and two {two:.1f} s: {one / two:.2f} times as fast",
+                one > 1.3 * two,
+            )
         ]
         if not args.small_only:
             generate(pdfs / "rest", range(args.count, 10 * args.count))

@@ -33,6 +33,6 @@ if __name__ == "__main__":
     own, rival = (sum(run.seconds for run in runs) / len(scans) for runs in (ours, theirs))
     megabytes = max(run.megabytes for run in ours)
     report(
-        (f"{own:.1f} s a scan against {rival:.1f} s: {rival / own:.1f} times as fast", rival >= 3 * own),
+        (f"{own:.1f} s a scan against {rival:.1f} s: {rival / own:.1f} times as fast", rival >= 3.5 * own),
         (f"{megabytes:.0f} MB", megabytes < 1000),
     )
