@@ -10,6 +10,8 @@ import pytest
 from reportlab.lib.utils import ImageReader
 from reportlab.pdfgen.canvas import Canvas
 
+from ingest.extract.language.notation import notation
+from ingest.extract.scan.readings import Reading, Readings
 from ingest.model.fields import values_of
 from ingest.read.ocr import tesseract
 from ingest.reader import Reader
@@ -131,3 +133,16 @@ def test_a_name_keeps_its_accents(company, language):
 def test_pages_read_side_by_side_give_the_same_record(pages):
     scan = render.saved(pages, "PDF")
     assert assert_right(scan, Reader(threads=3)) == read(scan)
+
+
+def test_a_date_is_never_repaired_into_an_isin():
+    day = "10 October 2019"
+    readings = Readings([day], [Reading(day, 0.99)])
+    assert readings.by_recognisers(notation(Reader().rules))[0] == day
+
+
+def test_a_dash_between_words_is_no_speck():
+    pdf = render.as_pdf(replace(FACTS, company="Lumo Hennes - Vuillard SE"))
+    assert (
+        read(render.saved(render.scanned_pages(pdf, "fax")[:1], "PNG")).company == "Lumo Hennes - Vuillard SE"
+    )

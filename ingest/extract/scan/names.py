@@ -9,7 +9,7 @@ from ingest.model.identifiers import unaccented
 from ingest.model.notice import Finding, Notice, doubt
 
 _DOTTED_FORM = re.compile(r"(?<= )(?=\S*\.)((?:[A-Za-z][.,-]){1,3}[A-Z])[.,]?$")
-_SPECK = re.compile(r"^\W+|(?<= )[.,:;'] | [.,:;'-]$")
+_SPECK = re.compile(r"^\W+|(?<= )[.,:;'] | [.,:;']$")
 _LONG_WORD = re.compile(r"\b[A-ZÄÖÜ][^\W\d_]{5,}")
 
 

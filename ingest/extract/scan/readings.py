@@ -125,6 +125,8 @@ class Readings:
         return None
 
     def _only_isin(self, notation: Notation) -> str | None:
+        if re.search("[a-z]{3}", self.second[0].text):  # a date is as long, and one in ten has a check digit
+            return None
         written = {re.sub(r"[\W_]", "", text) for text in self.distinct()}
         if not all(11 <= len(text) <= 14 for text in written) or not re.fullmatch(
             r"\W*[\w ]+\W*", self.second[0].text

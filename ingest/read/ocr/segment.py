@@ -25,6 +25,7 @@ def find_cells(page: CleanPage) -> list[Cell]:
     left, top, width, tall, area = stats[1:].T
     is_letter = (tall >= 0.5 * height) & (tall < 6 * height) & (area >= height)
     is_solid = (area > 0.62 * width * tall) & (tall < height) & (width > 0.7 * tall)
+    is_dash = (width >= 1.5 * tall) & (width >= 0.25 * height)
     cores = np.zeros((page.grey.shape[0] // 2 + 2, page.grey.shape[1] // 2 + 2), np.uint8)
     for x, y, w, h in stats[1:][is_letter, :4].tolist():
         reach = int(0.55 * max(height, min(h, 2 * height)) + 0.45 * height)
@@ -52,8 +53,8 @@ def find_cells(page: CleanPage) -> list[Cell]:
         stops = (
             ~is_letter
             & (left >= box[2] - 2)
-            & (left < box[2] + 0.5 * height)
-            & (np.abs(top - baseline) < np.where(width > 1.5 * tall, 0.9, 0.6) * height)
+            & (left < box[2] + np.where(is_dash, 1.1, 0.5) * height)
+            & (np.abs(top - baseline) < np.where(is_dash, 0.9, 0.6) * height)
         )
         right = max([box[2], *(left + width)[stops & (width < height)]])
         cells.append(Cell(int(box[0]), int(box[1]), int(right), int(box[3]), baseline - 0.6 * height))
