@@ -57,7 +57,7 @@ class Recognisers:
     def tesseract_again(self, page, boxes):
         return [self.text[boxes[0][0] : boxes[-1][2]]]
 
-    def second_reading(self, page, boxes, attempt):
+    def second_reading(self, page, boxes, attempt, as_name=False):
         return tuple(
             Glyph(letter, 0.99)
             for letter in self.tesseract_again(page, boxes)[0].replace(self.first, self.second)

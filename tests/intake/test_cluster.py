@@ -12,11 +12,21 @@ from tests.helpers import ROOT, eventually, json_lines, run
 from tests.intake.test_backfill import notices
 
 # The command, with less patience and a parcel for each file.
-IMPATIENT = (
-    "from ingest.intake import cluster, pool; from ingest.cli import main; "
-    "pool._PARCEL_FILES = 1; real = cluster.Cluster.check; "
-    "cluster.Cluster.check = lambda self: (setattr(cluster, 'PATIENCE_SECONDS', 1), real(self)); main()"
-)
+# After its first commit, it waits with work left until the test has done its harm.
+IMPATIENT = """
+import os, time
+from ingest.cli import main
+from ingest.intake import backfill, cluster, pool
+
+def add_and_wait(*arguments, add=backfill._add):
+    names = add(*arguments)
+    while not os.path.exists("lost"):
+        time.sleep(0.05)
+    return names
+
+cluster.PATIENCE_SECONDS, pool._PARCEL_FILES, backfill._BATCH_FILES, backfill._add = 3, 1, 1, add_and_wait
+main()
+"""
 
 
 @pytest.fixture
@@ -60,10 +70,11 @@ def start(tmp_path):
 def test_a_loss_ends_the_backfill_in_a_line_and_it_goes_on_later(tmp_path, start, lost, said):
     address, processes = start()
     notices(tmp_path / "old", 60)
-    command = [sys.executable, "-c", IMPATIENT, "backfill", "old", "--scheduler", address]
+    command = [sys.executable, "-c", IMPATIENT, "backfill", "old", "--workers", "1", "--scheduler", address]
     with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as backfill:
         eventually((tmp_path / "eurex-data/originals").exists)
         processes[lost].kill()
+        (tmp_path / "lost").touch()
         errors = backfill.communicate(timeout=120)[1]
     assert (backfill.returncode, "Traceback" in errors) == (1, False), errors
     assert said in errors.splitlines()[-1]
