@@ -3,16 +3,17 @@
 import io
 import re
 import threading
-from collections.abc import Iterator, Set
+from collections.abc import Iterator, Sequence, Set
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import lru_cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import pypdfium2
 import pypdfium2.raw as pdfium
 
 from ingest.model.errors import UnreadableError
+from ingest.model.identifiers import codes_in
 from ingest.model.notice import Box
 from ingest.read import limits
 from ingest.read.document import Document, Remark
@@ -122,16 +123,28 @@ def attachments(data: bytes) -> list[tuple[str, bytes]]:
 
 def _may_have_a_table(rows: Rows, old_column: re.Pattern[str]) -> bool:
     """Its heading may stand on the page before, so rows of several ISINs are sign enough."""
-    lines = (
+    lines = [
         row[0].text if len(row) == 1 else (" " * (len(row) < _MAX_CELLS)).join(own.text for own in row)
         for row in rows
+    ]
+    return any(
+        sign == "row" or (sign == "heading" and _heads_values(lines[place:]))
+        for place, sign in enumerate([_sign_of_a_table(line, old_column) for line in lines])
     )
-    return any(_is_of_a_table(line, old_column) for line in lines)
 
 
 @lru_cache(2000)
-def _is_of_a_table(line: str, old_column: re.Pattern[str]) -> bool:
-    return len(IDENTIFIER.findall(line)) > 1 or bool(old_column.search(line) and not _PROSE.search(line))
+def _sign_of_a_table(line: str, old_column: re.Pattern[str]) -> Literal["row", "heading", None]:
+    if len(IDENTIFIER.findall(line)) > 1:
+        return "row"
+    return "heading" if old_column.search(line) and not _PROSE.search(line) else None
+
+
+def _heads_values(lines: Sequence[str]) -> bool:
+    """A formula also says "old", but prose follows it, and no code or ISIN. One name may pass for prose."""
+    prose = [place for place, line in enumerate(lines) if _PROSE.search(line)]
+    below = " ".join(lines[: prose[1]] if len(prose) > 1 else lines)
+    return not prose or bool(codes_in(below) or IDENTIFIER.search(below))
 
 
 def _by_cells(data: bytes, index: int, rows: Rows) -> Rows:

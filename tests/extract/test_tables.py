@@ -9,6 +9,8 @@ from reportlab.lib.pagesizes import A4, landscape
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.platypus import Paragraph, SimpleDocTemplate, Spacer, Table
 
+from ingest import rules
+from ingest.read import formats
 from tests.helpers import read, sheet
 
 ABOVE = [
@@ -189,3 +191,20 @@ def test_a_header_whose_cells_are_wrapped_and_centred_is_read_again_exactly():
     notice = read(as_pdf(grid, True, "MIDDLE", above, below, [80, 90]))
     assert (notice.status, notice.company) == ("accepted", grid[1][1])
     assert [(p.code, p.type) for p in notice.products] == [("NRD", "option"), ("N2RD", "dividend_future")]
+
+
+@pytest.mark.parametrize(
+    ("below", "is_by_cells"),
+    [
+        ("Lot new = lot old / factor<br/>The order book is emptied that evening.<br/>So it ends.", False),
+        ("Code old<br/>NRD<br/>The order book is emptied that evening.", True),
+        ("Name old<br/>Nordlicht plc. NRD<br/>The order book is emptied that evening.", True),
+        ("Code old", True),
+    ],
+    ids=["a formula", "a code under it", "a row that looks like prose", "at the foot of the page"],
+)
+def test_only_a_heading_over_values_costs_the_slow_reading(monkeypatch, below, is_by_cells):
+    asked = []
+    monkeypatch.setattr("ingest.read.cells.with_cells", lambda data, index, rows: asked.append(index) or rows)
+    formats.read(as_pdf([["Synthetic"]], False, below=below), rules.load())
+    assert asked == [0] * is_by_cells
