@@ -4,13 +4,13 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import count
+from itertools import chain, count
 from pathlib import Path, PurePath
 
 from ingest.intake.cluster import ClusterError
 from ingest.intake.examine import Job, examine, internal_error
 from ingest.intake.pool import Pool
-from ingest.intake.sources import Entry, entries, walk
+from ingest.intake.sources import Entry, below, entries, walk
 from ingest.market.lists import Reference
 from ingest.model.errors import IngestError, UsageError
 from ingest.reader import Reader
@@ -37,18 +37,17 @@ def find_entries(paths: Sequence[Path], store: Path) -> Iterator[Entry]:
     for path in paths:
         if not path.exists():
             raise UsageError(f"{path}: no such file or folder; check the path")
-    return (
-        entry.below(path if path.is_dir() else path.parent)
+    skip = frozenset({store.resolve()})
+    return chain.from_iterable(
+        below(path if path.is_dir() else path.parent, chain.from_iterable(map(entries, walk(path, skip))))
         for path in paths
-        for file in walk(path, frozenset({store.resolve()}))
-        for entry in entries(file)
     )
 
 
 def keep_lists(store: Store, reader: Reader, paths: Sequence[Path]) -> Reader:
     """Stores Eurex's lists among the known files. The store then applies them, and not the reader."""
     names = {edition.name for edition in (*reader.reference.product_lists, *reader.reference.holiday_files)}
-    for entry in (Entry.of(path).below(path.parent) for path in paths):
+    for entry in (entry for path in paths for entry in below(path.parent, [Entry.of(path)])):
         if entry.name in names and isinstance(job := entry.job(), Job):
             arrival = Arrival(job.sha256, "backfill", entry.root, entry.name, entry.source)
             documents.add(store, [(examine(reader, job), job.data)], [arrival])

@@ -17,7 +17,7 @@ from ingest.intake.backfill import take_in
 from ingest.intake.notify import Notifier
 from ingest.intake.pool import Pool
 from ingest.intake.readiness import Signature, Tracker, signature
-from ingest.intake.sources import Entry, entries, walk
+from ingest.intake.sources import Entry, below, entries, walk
 from ingest.model.errors import UsageError
 from ingest.reader import printable
 from ingest.store import deliveries, status, watchers
@@ -166,7 +166,7 @@ class Inbox:
                     # An archive may hold one name twice.
                     while entry.source in intake.homes:
                         entry = entry._replace(source=f"{entry.source} (again)")
-                    intake.homes[entry.source] = path, entry.below(self.folder)
+                    intake.homes[entry.source] = path, next(below(self.folder, [entry]))
                     yield intake.homes[entry.source][1]
                 intake.results.setdefault(path, [])
                 intake.listed.add(path)

@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path, PurePath
 from typing import NamedTuple
@@ -26,10 +26,6 @@ class Entry(NamedTuple):
     def of(cls, path: Path) -> "Entry":
         return cls(printable(str(path)), partial(file_bytes, path))
 
-    def below(self, folder: Path) -> "Entry":
-        name = PurePath(self.source).relative_to(printable(str(folder))).as_posix()
-        return self._replace(root=printable(folder.resolve().as_posix()), name=name)
-
     def job(self) -> Job | Examined:
         """The file ready to be examined, or the failure to get at it, filed under a hash of its name."""
         try:
@@ -41,6 +37,13 @@ class Entry(NamedTuple):
                 str(error),
             )
         return Job(hashlib.sha256(data).hexdigest(), self.source, data)
+
+
+def below(folder: Path, found: Iterable[Entry]) -> Iterator[Entry]:
+    """The entries with their folder, and their names in it."""
+    root, depth = printable(folder.resolve().as_posix()), len(folder.parts)
+    for entry in found:
+        yield entry._replace(root=root, name="/".join(PurePath(entry.source).parts[depth:]))
 
 
 def walk(path: Path, skip: frozenset[Path] = frozenset()) -> Iterator[Path]:

@@ -1,12 +1,12 @@
 """A process that examines files, so that a document which hangs or crashes takes nothing else with it."""
 
-import gc
 import os
 import pickle
 import signal
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -14,6 +14,9 @@ from ingest.intake.examine import Job, examine, failure, internal_error
 from ingest.read import limits
 from ingest.reader import Reader
 from ingest.store.arrivals import Examined
+
+# Loading and reading make many objects and hardly any cycles.
+_PROGRAM = "import gc; gc.set_threshold(100_000); from ingest.intake.worker import serve; serve()"
 
 
 class Worker:
@@ -44,25 +47,28 @@ class Worker:
     def _attempt(self, reader: Reader, jobs: Sequence[Job], seconds: float, done: list[Examined]) -> bool:
         process = self._process = self._process or _start()
         assert process.stdin and process.stdout
-        timed_out = threading.Event()
+        timed_out, finished = threading.Event(), threading.Event()
 
-        def give_up() -> None:
-            timed_out.set()
-            process.kill()
+        def watch() -> None:
+            """Each reply moves the deadline on."""
+            while not finished.wait(deadline - time.monotonic()):
+                if time.monotonic() >= deadline:
+                    timed_out.set()
+                    process.kill()
+                    return
 
+        deadline = time.monotonic() + seconds
+        threading.Thread(target=watch).start()
         try:
-            for index in range(len(jobs)):
-                timer = threading.Timer(seconds, give_up)
-                timer.start()
-                try:
-                    if not index:
-                        pickle.dump((reader, jobs), process.stdin)
-                        process.stdin.flush()
-                    done.append(pickle.load(process.stdout))
-                finally:
-                    timer.cancel()
+            pickle.dump((reader, jobs), process.stdin)
+            process.stdin.flush()
+            for _ in jobs:
+                done.append(pickle.load(process.stdout))
+                deadline = time.monotonic() + seconds
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
             self._stop()
+        finally:
+            finished.set()
         return timed_out.is_set()
 
     def _stop(self) -> None:
@@ -85,7 +91,7 @@ def _start() -> subprocess.Popen[bytes]:
         "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
         "OPENBLAS_NUM_THREADS": "1",
     }
-    command = [sys.executable, "-P", "-c", "from ingest.intake.worker import serve; serve()"]
+    command = [sys.executable, "-P", "-c", _PROGRAM]
     return subprocess.Popen(
         command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment, start_new_session=True
     )
@@ -96,8 +102,6 @@ def serve() -> None:
     # A service manager signals every process, and only the parent knows when to stop.
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    # Reading makes many short-lived objects and hardly any cycles.
-    gc.set_threshold(20_000)
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     with suppress(EOFError, BrokenPipeError, pickle.UnpicklingError):

@@ -36,6 +36,7 @@ def unaccented(word: str) -> str:
     return "".join(c for c in unicodedata.normalize("NFD", word.casefold()) if not unicodedata.combining(c))
 
 
+@lru_cache(1000)
 def bare(word: str) -> str:
     return re.sub(r"[\W_]", "", unaccented(word))
 

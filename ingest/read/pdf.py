@@ -3,7 +3,7 @@
 import io
 import re
 import threading
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Callable, Iterator, Sequence, Set
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import lru_cache
@@ -129,15 +129,15 @@ def _may_have_a_table(rows: Rows, old_column: re.Pattern[str]) -> bool:
     ]
     return any(
         sign == "row" or (sign == "heading" and _heads_values(lines[place:]))
-        for place, sign in enumerate([_sign_of_a_table(line, old_column) for line in lines])
+        for place, sign in enumerate([_sign_of_a_table(line, old_column.search) for line in lines])
     )
 
 
 @lru_cache(2000)
-def _sign_of_a_table(line: str, old_column: re.Pattern[str]) -> Literal["row", "heading", None]:
+def _sign_of_a_table(line: str, says_old: Callable[[str], object]) -> Literal["row", "heading", None]:
     if len(IDENTIFIER.findall(line)) > 1:
         return "row"
-    return "heading" if old_column.search(line) and not _PROSE.search(line) else None
+    return "heading" if says_old(line) and not _PROSE.search(line) else None
 
 
 def _heads_values(lines: Sequence[str]) -> bool:

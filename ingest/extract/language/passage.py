@@ -57,6 +57,8 @@ class Passage:
     def find(self, *wanted: Wanted, start: int = 0, end: int | None = None) -> list[Cue]:
         """The cues that begin in a stretch, in order."""
         cues = self.cues
+        if cues.keys().isdisjoint(wanted):
+            return []
         found: list[Cue] = []
         for key in wanted:
             if key in cues:

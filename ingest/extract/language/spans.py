@@ -1,7 +1,11 @@
 """Stretches of a text, by their offsets."""
 
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
 from typing import NamedTuple, Protocol
+
+_LINES_KEPT, _MAX_KEPT_LENGTH = 4000, 1000
 
 
 class Placed(Protocol):
@@ -46,6 +50,21 @@ def quote(text: str, item: Placed) -> str:
 def line_at(text: str, position: int) -> Span:
     end = text.find("\n", position)
     return Span(text.rfind("\n", 0, position) + 1, len(text) if end < 0 else end)
+
+
+def found_by_line(pattern: re.Pattern[str], text: str) -> Iterator[Span]:
+    """The places of a pattern that stays within a line. Most lines recur, and are not searched again."""
+    search, start = pattern.search, 0
+    for line in text.split("\n"):
+        end = start + len(line)
+        if line and (len(line) > _MAX_KEPT_LENGTH or _is_found(search, line.strip())):
+            yield from (Span(*found.span()) for found in pattern.finditer(text, start, end))
+        start = end + 1
+
+
+@lru_cache(_LINES_KEPT)
+def _is_found(search: Callable[[str], object], line: str) -> bool:
+    return bool(search(line))
 
 
 def gaps(whole: Placed, spans: Iterable[Placed]) -> Iterator[Span]:

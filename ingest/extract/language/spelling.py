@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from functools import lru_cache
 
 from rapidfuzz import process
-from rapidfuzz.distance import DamerauLevenshtein
+from rapidfuzz.distance import DamerauLevenshtein, Indel
 
 from ingest.model.identifiers import unaccented
 
@@ -46,6 +46,7 @@ class Spelling:
             w for w in (*self._words, *self._compounds) if len(w) >= _MIN_FUZZY_LENGTH and w not in exact
         )
         self.form = lru_cache(_CACHE_SIZE)(self._form)
+        self._neighbours = lru_cache(_CACHE_SIZE)(self._alike)
         self.parts = lru_cache(_CACHE_SIZE)(self._parts)
 
     def knows(self, form: str) -> bool:
@@ -86,14 +87,20 @@ class Spelling:
                 yield word[:place] + right + word[place + len(wrong) :]
                 place = word.find(wrong, place + 1)
 
+    def _alike(self, initial: str, length: int, limit: int) -> list[str]:
+        words = self._long[bisect_left(self._long, initial) : bisect_left(self._long, initial + "\uffff")]
+        return [word for word in words if abs(len(word) - length) <= limit]
+
     def _nearest(self, word: str) -> str:
         if len(word) < _MIN_FUZZY_LENGTH:
             return word
         limit = 1 if len(word) < 11 else 2 if len(word) < 17 else 3
-        neighbours = self._long[
-            bisect_left(self._long, word[0]) : bisect_left(self._long, word[0] + "\uffff")
-        ]
-        near = process.extractOne(word, neighbours, scorer=DamerauLevenshtein.distance, score_cutoff=limit)
+        # No edit takes more than one deletion and one insertion, and those are far quicker to count.
+        neighbours = self._neighbours(word[0], len(word), limit)
+        rough = process.extract(word, neighbours, scorer=Indel.distance, score_cutoff=2 * limit, limit=None)
+        near = process.extractOne(
+            word, sorted(own[0] for own in rough), scorer=DamerauLevenshtein.distance, score_cutoff=limit
+        )
         # Another ending is another word, not noise.
         if not near:
             return word

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 from spacy.pipeline import Sentencizer
 from spacy.tokenizer import Tokenizer
@@ -22,6 +23,8 @@ _MAX_WORD_LENGTH = 120
 _ENDLESS_WORD = re.compile(rf"(\S{{{_MAX_WORD_LENGTH}}})\S")
 # Without one of these before a further word, a paragraph is one sentence.
 _MAY_END = re.compile(r"(?:[.,](?!\d)|(?<!\d)[.,]|[!?\n]).*?\w", re.S)
+# One digit is cut like any other, so all amounts of one shape are cut once.
+_ANY_DIGIT, _CACHE_SIZE = str.maketrans("123456789", "0" * 9), 2000
 _BULLETS = " \t\n-•*"
 _ITEM = re.compile(r"(?:[-•*]\s+|\d{1,2}\.[ \t]+)(?P<word>\w*)|[A-ZÄÖÜ][^\n:.]{1,30}:\s")
 # spaCy keeps every string that it has seen, and a backfill shows it millions.
@@ -35,6 +38,7 @@ class Splitter:
         self._notation = notation
         self._sentencizer = Sentencizer(punct_chars=[".", "!", "?"])
         self._tokenizer = _tokenizer()
+        self._cuts = lru_cache(_CACHE_SIZE)(self._cut)
 
     def tokens(self, text: str) -> Doc:
         if len(self._tokenizer.vocab.strings) > _MAX_STRINGS:
@@ -46,7 +50,10 @@ class Splitter:
         """The tokens of a text without spaces, each with its start."""
         if chunk.isalnum() and len(chunk) < _MAX_WORD_LENGTH:
             return [(0, chunk)]
-        return [(token.idx, token.text) for token in self.tokens(chunk)]
+        return [(start, chunk[start:end]) for start, end in self._cuts(chunk.translate(_ANY_DIGIT))]
+
+    def _cut(self, shape: str) -> list[tuple[int, int]]:
+        return [(token.idx, token.idx + len(token)) for token in self.tokens(shape)]
 
     def sentences(self, text: str, names: Sequence[Span]) -> Iterator[Span]:
         """The sentences of a paragraph. None ends inside one of the `names`."""

@@ -32,7 +32,9 @@ _OF_A_NOTICE: tuple[Wanted, ...] = (
     *(set(tag.State) - {tag.State.TERMS}),
 )
 _MAX_HEADING_LENGTH = 70
-_CACHE_SIZE = 2000
+_CACHE_SIZE, _STRETCHES_KEPT, _MAX_KEPT_LENGTH = 2000, 200, 10_000
+
+_Prose = list[tuple[int, Passage]]
 
 
 def cut(document: Document, text: str, lexicon: Lexicon) -> Layout:
@@ -64,16 +66,15 @@ def cut(document: Document, text: str, lexicon: Lexicon) -> Layout:
         unit(span, Zone.MARGIN) for line in margins for span in _sentences(text, line, lexicon, company)
     ]
     for stretch in gaps(Span(0, len(body)), claimed + rows):
-        if body[stretch.start : stretch.end].isspace():
+        written = body[stretch.start : stretch.end]
+        if written.isspace():
             continue
-        for paragraph in _paragraphs(body, stretch, lexicon, company):
-            written = body[paragraph.start : paragraph.end]
-            prose, is_site_talk = _prose(written, lexicon, named_in(written, company))
-            is_above = paragraph.end <= head.start and all(_is_label(passage) for _, passage in prose)
+        read = _kept_prose if len(written) < _MAX_KEPT_LENGTH else _all_prose
+        for paragraph, prose, is_site_talk in read(written, lexicon, named_in(written, company)):
+            start, end = shifted(paragraph, stretch.start)
+            is_above = end <= head.start and all(_is_label(passage) for _, passage in prose)
             zone = Zone.MARGIN if is_above or is_site_talk else Zone.PROSE
-            units += [
-                Unit(paragraph.start + start, passage, zone, paragraph.start) for start, passage in prose
-            ]
+            units += [Unit(start + offset, passage, zone, start) for offset, passage in prose]
     units.sort(key=lambda unit: unit.start)
     return Layout(head, formula, table.rows, prices, units, company, [*head.findings, *table.findings])
 
@@ -88,8 +89,17 @@ def _is_label(passage: Passage) -> bool:
     )
 
 
+def _all_prose(text: str, lexicon: Lexicon, company: str | None) -> list[tuple[Span, _Prose, bool]]:
+    paragraphs = ((span, text[span.start : span.end]) for span in _paragraphs(text, lexicon, company))
+    return [(span, *_prose(written, lexicon, named_in(written, company))) for span, written in paragraphs]
+
+
+# Whole pages of procedure recur.
+_kept_prose = lru_cache(_STRETCHES_KEPT)(_all_prose)
+
+
 @lru_cache(_CACHE_SIZE)
-def _prose(paragraph: str, lexicon: Lexicon, company: str | None) -> tuple[list[tuple[int, Passage]], bool]:
+def _prose(paragraph: str, lexicon: Lexicon, company: str | None) -> tuple[_Prose, bool]:
     """Each sentence with its start, and whether the paragraph is the site's talk."""
     spans = lexicon.sentences(paragraph, company)
     passages = [lexicon.passage(paragraph[span.start : span.end], company) for span in spans]
@@ -118,25 +128,25 @@ def _sentences(text: str, span: Span, lexicon: Lexicon, company: str | None) -> 
         yield shifted(sentence, span.start)
 
 
-def _paragraphs(text: str, stretch: Span, lexicon: Lexicon, company: str | None) -> Iterator[Span]:
+def _paragraphs(text: str, lexicon: Lexicon, company: str | None) -> Iterator[Span]:
     """A blank line ends one, unless a page break or a colon has only interrupted it. A heading is one."""
     cuts = {
         gap.end()
-        for gap in _BLANK_LINE.finditer(text, *stretch)
+        for gap in _BLANK_LINE.finditer(text)
         if not _goes_on(
-            text[max(stretch.start, gap.start() - 20) : gap.start()],
+            text[max(0, gap.start() - 20) : gap.start()],
             text[gap.end() : gap.end() + 20],
             lexicon,
         )
     }
     title = f"{company}:" if company else "\n"
-    for line in LINE.finditer(text, *stretch):
+    for line in LINE.finditer(text):
         written = line[0]
         if written.startswith(title) or (
             len(written) <= _MAX_HEADING_LENGTH and _is_heading(written, lexicon)
         ):
             cuts.update(line.span())
-    for start, end in pairwise(sorted({*stretch, *cuts})):
+    for start, end in pairwise(sorted({0, len(text), *cuts})):
         if (span := stripped(text, start, end)).start < span.end:
             yield span
 

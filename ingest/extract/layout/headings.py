@@ -31,17 +31,22 @@ class Headings(NamedTuple):
     columns: list[Column]
 
 
-def find_headings(text: str, start: int, lexicon: Lexicon) -> Headings | None:
-    """The next run of words that are all of headings, with a product's code and an old and a new value."""
-    while hit := lexicon.notation.old_column.search(text, start):
-        opening = max(start, hit.start() - _MAX_LENGTH)
-        window = lexicon.passage(text[opening : hit.end() + _MAX_LENGTH])
-        cues = _run(window, hit.start() - opening)
+def find_headings(text: str, start: int, olds: Iterator[Span], lexicon: Lexicon) -> Headings | None:
+    """The next run of words that are all of headings, with a product's code and an old and a new value.
+
+    `olds` are the places of the word "old" that have not been looked at yet.
+    """
+    for hit in olds:
+        if hit.start < start:
+            continue
+        opening = max(start, hit.start - _MAX_LENGTH)
+        window = lexicon.passage(text[opening : hit.end + _MAX_LENGTH])
+        cues = _run(window, hit.start - opening)
         columns = list(_columns(window, cues))
         ages = {age for column in columns for age in column.ages}
         if ages == {OLD, NEW} and len(columns) > 1 and any(column.owner == CODE for column in columns):
             return Headings(opening + cues[0].start, opening + cues[-1].end, columns)
-        start = max(hit.end(), opening + cues[-1].end) if cues else hit.end()
+        start = max(hit.end, opening + cues[-1].end) if cues else hit.end
     return None
 
 

@@ -29,6 +29,8 @@ class Family(Enum):
 class Zone(Enum):
     """A margin is letterhead, a list of recipients, or what a web site puts around its pages."""
 
+    __hash__ = object.__hash__
+
     MARGIN = auto()
     TITLE = auto()
     PROSE = auto()

@@ -6,7 +6,7 @@ from functools import cache
 from ingest.extract.language import tags as tag
 from ingest.extract.language.lexicon import Lexicon
 from ingest.extract.language.notation import NUMBER, Notation, any_of
-from ingest.extract.language.spans import Span, line_at
+from ingest.extract.language.spans import Span, found_by_line, line_at
 from ingest.extract.layout.parts import PriceRow
 from ingest.extract.values.amounts import Amount, decimal_of
 from ingest.extract.values.codes import Code
@@ -34,7 +34,7 @@ def _row(notation: Notation) -> re.Pattern[str]:
 
 def read_price_list(text: str, lexicon: Lexicon) -> list[PriceRow]:
     notation = lexicon.notation
-    if not notation.expiry.search(text):
+    if not any(found_by_line(notation.expiry, text)):
         return []
     rows = [row for found in _row(notation).finditer(text) if (row := _price_row(found, notation))]
     if not (rows and lexicon.outline(text, tag.Procedure, tag.Step).has(*_OF_A_SETTLEMENT)):

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from ingest.extract.language import tags as tag
 from ingest.extract.language.lexicon import Lexicon, named_in
+from ingest.extract.language.notation import Notation
 from ingest.extract.language.passage import Passage
 from ingest.extract.language.spans import Placed, Span, shifted, stripped
 from ingest.extract.layout.margins import LINE
@@ -55,6 +56,7 @@ def _rows_in(
         written = line[part.start : part.end]
         is_inside = _has_figures(written) or (
             len(written) <= _MAX_LABEL_LENGTH
+            and not _runs_on(written, lexicon.notation, company)
             and _has_row_words(lexicon.passage(written, company), is_wrapped, is_inside)
         )
         rows += [part] * is_inside
@@ -84,12 +86,18 @@ def _parted(written: str, lexicon: Lexicon) -> Iterator[Span]:
         yield stripped(written, start, end)
 
 
+def _runs_on(written: str, notation: Notation, company: str | None) -> bool:
+    """Whether a line shows itself as part of a sentence before its words are looked up."""
+    words = written.split()
+    has_verb = any(word in notation.auxiliaries and word not in (company or "") for word in words)
+    return has_verb or written.endswith((",", "-")) or words[-1] in notation.small_words
+
+
 def _has_row_words(passage: Passage, is_wrapped: bool, is_inside: bool) -> bool:
     """A label with only codes, figures and a name beside it; or, among rows, figures or codes alone."""
     has_verb = any(word.form in passage.notation.auxiliaries for word in passage.words)
     defines_symbol = "=" in passage.text and not re.search(r"\d[.,]\d", passage.text)
-    runs_on = passage.text.endswith((",", "-")) or passage.text.split()[-1] in passage.notation.small_words
-    if has_verb or defines_symbol or runs_on or passage.has(*_OF_SENTENCES):
+    if has_verb or defines_symbol or passage.has(*_OF_SENTENCES):
         return False
     others = _other_words(passage)
     label = next(iter(passage.find(tag.Result, tag.Product)), None)

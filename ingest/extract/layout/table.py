@@ -10,7 +10,7 @@ from ingest.extract.language import tags as tag
 from ingest.extract.language.lexicon import Lexicon
 from ingest.extract.language.notation import Notation
 from ingest.extract.language.passage import Passage
-from ingest.extract.language.spans import Span
+from ingest.extract.language.spans import Span, found_by_line
 from ingest.extract.layout.headings import CELL_BREAK, CODE, NAME, NEW, OLD, Column, Headings, find_headings
 from ingest.extract.layout.parts import TableRow
 from ingest.extract.values.codes import Code, code_list
@@ -42,7 +42,8 @@ class _Row(NamedTuple):
 
 def read_table(text: str, lexicon: Lexicon) -> Table:
     table, position = Table([], [], []), 0
-    while headings := find_headings(text, position, lexicon):
+    olds = found_by_line(lexicon.notation.old_column, text)
+    while headings := find_headings(text, position, olds, lexicon):
         reader = _Reader(text, lexicon)
         readings = [(columns, reader.rows(columns, headings.end)) for columns in _shapes(headings)]
         reach = max(rows[-1].end if rows else headings.end for _, rows in readings)

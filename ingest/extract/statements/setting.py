@@ -26,9 +26,8 @@ def setting_of(layout: Layout, notation: Notation) -> Setting:
     words = (
         " ".join(unit.passage.text for unit in (prose or layout.units)[:_MAX_SAMPLE_UNITS]).lower().split()
     )
-    language = max(
-        notation.common_words, key=lambda code: sum(word in notation.common_words[code] for word in words)
-    )
+    common = notation.common_words
+    language = max(common, key=lambda code: sum(map(common[code].__contains__, words)))
     return Setting(language, _is_deal(units), layout.company)
 
 

@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import lru_cache
 
 from ingest.extract.language import tags as tag
-from ingest.extract.language.notation import NUMBER
+from ingest.extract.language.notation import NUMBER, Notation
 from ingest.extract.language.passage import Passage
 from ingest.extract.language.spans import Placed, Span
 from ingest.extract.values.value import Value
@@ -17,7 +18,7 @@ _BROKEN_OFF = re.compile(r"[^\s.,;:)/\"'-]|[.,]? \d|[.,]{2}\d|[:;]\d")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,'])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _MID_NUMBER = re.compile(r"(?<=\d[.,'])\d")
-_MAX_UNIT_LENGTH = 22
+_MAX_UNIT_LENGTH, _WORDS_KEPT = 22, 5000
 
 
 @dataclass(frozen=True, slots=True)
@@ -120,12 +121,14 @@ def number_words(passage: Passage, language: str) -> Iterator[Amount]:
     """Also compounds: "twenty-five", "one hundred", "fünfundzwanzig"."""
     current = None
     for word in passage.words:
-        value = _word_value(word.form, passage.notation.numbers[language], passage.notation.number_joiners)
+        value = _word_value(word.form, passage.notation, language)
+        if value is None:
+            continue
         is_initial = (
             word.end - word.start == 1
             and not passage.text[max(0, word.start - 1) : word.end].strip().islower()
         )
-        if value is None or is_initial or passage.text[word.start - 1 : word.start] == ".":
+        if is_initial or passage.text[word.start - 1 : word.start] == ".":
             continue
         if current and word.start - current.end == 1:
             is_unit = current.value >= 20 and value < 10 and passage.text[current.end] == "-"
@@ -140,7 +143,9 @@ def number_words(passage: Passage, language: str) -> Iterator[Amount]:
         yield current
 
 
-def _word_value(form: str, numbers: dict[str, int], joiners: set[str]) -> int | None:
+@lru_cache(_WORDS_KEPT)
+def _word_value(form: str, notation: Notation, language: str) -> int | None:
+    numbers, joiners = notation.numbers[language], notation.number_joiners
     if form in numbers:
         return numbers[form]
     for first in filter(form.startswith, numbers):
