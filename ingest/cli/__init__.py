@@ -1,5 +1,6 @@
 """The command line. Commands import what they need when they run, so that `--help` is quick."""
 
+import atexit
 import gc
 import io
 import os
@@ -43,6 +44,8 @@ for command in (
 def main() -> None:
     # Rules, rows and records are many objects with hardly any cycles.
     gc.set_threshold(50_000)
+    # Nor need they be taken apart at the end, which lasts as long as loading them.
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
