@@ -18,16 +18,12 @@ from ingest.model.notice import Box
 from ingest.read import limits
 from ingest.read.document import Document, Remark
 from ingest.read.layout import IDENTIFIER, Rows, assemble
+from ingest.read.raster import OCR_WIDTH, for_ocr, has_effects, render
 from ingest.read.textlayer import read_layer
 
 if TYPE_CHECKING:
-    from PIL.Image import Image
-
     from ingest.read.ocr.page import PageReader
 
-# The width of an A4 page at about 200 dpi.
-_OCR_WIDTH = 1700
-_MAX_RENDERED_SIDE = 8000
 _DARK = 190
 # A row of more pieces than this was read letter by letter.
 _MAX_CELLS = 20
@@ -78,7 +74,8 @@ def read_pdf(data: bytes, common_words: Set[str], old_column: re.Pattern[str], o
                 rows = _by_cells(data, index, rows)
             pages.append(rows or [])
             remarks += _as_seen(pdf, index, marks)
-        for number, rows in ocr.read((n, _render_for_ocr(pdf[n - 1])) for n in sorted(scanned)).items():
+        with_effects = bool(scanned) and has_effects(data)
+        for number, rows in ocr.read((n, for_ocr(pdf[n - 1], with_effects)) for n in sorted(scanned)).items():
             pages[number - 1] = rows
     document = replace(assemble(pages, frozenset(scanned), ocr), remarks=[*remarks, *ocr.remarks])
     if scanned or not pages:
@@ -95,7 +92,7 @@ def _as_seen(pdf: pypdfium2.PdfDocument, index: int, remarks: list[Remark]) -> I
         if remark.kind not in ("margin", "unseen") or not remark.box:
             yield remark
             continue
-        page = page or render(pdf[index], _OCR_WIDTH * 1.4, grey=True)
+        page = page or render(pdf[index], OCR_WIDTH * 1.4, grey=True)
         left, top, right, bottom = (min(1, max(0, edge)) for edge in remark.box)
         part = page.crop((left * page.width, top * page.height, right * page.width, bottom * page.height))
         shades = part.histogram()
@@ -151,24 +148,6 @@ def _by_cells(data: bytes, index: int, rows: Rows) -> Rows:
     from ingest.read.cells import with_cells
 
     return with_cells(data, index, rows)
-
-
-def _render_for_ocr(page: pypdfium2.PdfPage) -> "Image":
-    sizes = [image.get_px_size() for image in page.get_objects([pdfium.FPDF_PAGEOBJ_IMAGE])]
-    for width, height in sizes:
-        limits.check_pixels(width * height)
-    # A scan is rendered pixel for pixel, unless it is finer than OCR needs. Its page size says nothing.
-    scanned = max((max(size) for size in sizes), default=0)
-    longer, shorter = sorted(page.get_size(), reverse=True)
-    enough = min(_OCR_WIDTH * longer / max(shorter, 1), _MAX_RENDERED_SIDE)
-    return render(page, scanned if 0.45 * enough <= scanned <= 1.25 * enough else enough, grey=True)
-
-
-def render(page: pypdfium2.PdfPage, longer_side: float, grey: bool = False) -> "Image":
-    # PDFium rounds the size up, and a pixel too many would resample a scan.
-    scale = (round(longer_side) - 0.01) / max(page.get_size())
-    image: Image = page.render(scale=scale, grayscale=grey).to_pil().copy()
-    return image
 
 
 def narrowed(page: pypdfium2.PdfPage, box: Box, text: str) -> Box:

@@ -16,7 +16,8 @@ from ingest.read.formats import file_bytes, is_image, without_pages
 from ingest.read.images import image_pages
 from ingest.read.limits import Deadline
 from ingest.read.ocr.page import PageReader
-from ingest.read.pdf import narrowed, open_pdf, render
+from ingest.read.pdf import narrowed, open_pdf
+from ingest.read.raster import render
 from ingest.store import queries
 from ingest.store.folder import Store
 from ingest.store.queries import Row
