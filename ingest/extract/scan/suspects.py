@@ -26,15 +26,25 @@ def find_suspects(document: Document, lexicon: Lexicon) -> Iterator[list[Piece]]
         passage = lexicon.passage(text[start:end])
         if not passage.words or "+49" in passage.text or (passage.addresses and len(cell) <= 2):
             continue
+        if len(cell) > 1 and lexicon.notation.furniture.fullmatch(passage.text):
+            continue
         words = [text[piece.start : piece.end] for piece in cell]
         is_value = text[start - 1 : start] == "\t" and (
             len(cell) == 1 or (len(cell) <= _MAX_WORDS and cell[0].page == min(document.ocr_pages))
         )
         is_speck = len(cell) <= 2 and end - start <= _MAX_SPECK_LENGTH and not any(map(lexicon.knows, words))
-        if (is_value or is_speck) and not all(map(_REFERENCE.fullmatch, words)) and not passage.has(tag.Kind):
+        is_plain = (
+            all(map(_REFERENCE.fullmatch, words)) or passage.has(tag.Kind) or _is_a_phrase(words, lexicon)
+        )
+        if (is_value or is_speck) and not is_plain:
             yield cell
         else:
             yield from _runs(cell, passage, text[end : end + 1] == "\t", lexicon)
+
+
+def _is_a_phrase(words: list[str], lexicon: Lexicon) -> bool:
+    """No misreading makes several known words of a value."""
+    return len(words) > 2 and all(lexicon.knows(word) and not _VALUE_LIKE.search(word) for word in words)
 
 
 def _cells(document: Document, end: int) -> Iterator[list[Piece]]:
@@ -58,12 +68,18 @@ def _runs(cell: list[Piece], passage: Passage, is_label: bool, lexicon: Lexicon)
             run.append(piece)
             if len(run) < _MAX_WORDS and piece != cell[-1]:
                 continue
-        elif len(word) > 2 and not lexicon.knows(word):
+        elif len(word) > 2 and not lexicon.knows(word) and not _is_a_reference(passage, word):
             yield from filter(None, [run, [piece]])  # it may be the one word that makes an event conditional
             run = []
         if run:
             yield run
             run = []
+
+
+def _is_a_reference(passage: Passage, word: str) -> bool:
+    """One that is understood as it stands. Beside a currency, a second point is a speck in an amount."""
+    has_currency = any(own in passage.notation.currencies for own in passage.text.split())
+    return bool(passage.notation.references.fullmatch(word.rstrip(","))) and not has_currency
 
 
 def _is_suspect(passage: Passage, start: int, word: str, is_label: bool, lexicon: Lexicon) -> bool:

@@ -200,8 +200,17 @@ def _without_specks(grey: Pixels, labels: Pixels, stats: Pixels, height: float) 
 
 
 def _without_rules(grey: Pixels, height: float) -> Pixels:
-    """Long strokes are lines of a table. A fax breaks them up, so their course is traced across gaps."""
     ink = cv2.threshold(grey, 200, 255, cv2.THRESH_BINARY_INV)[1]
+    left, top, width, tall = cv2.boundingRect(ink)
+    reach = int(3 * height)
+    inked = np.s_[max(0, top - reach) : top + tall + reach, max(0, left - reach) : left + width + reach]
+    grey = grey.copy()
+    grey[inked] = cv2.max(grey[inked], _rules(ink[inked], height))
+    return grey
+
+
+def _rules(ink: Pixels, height: float) -> Pixels:
+    """Long strokes are lines of a table. A fax breaks them up, so their course is traced across gaps."""
     lines: Pixels = np.zeros_like(ink)
     for length, axis in ((int(7 * height), 1), (int(2.7 * height), 0)):
 
@@ -211,10 +220,10 @@ def _without_rules(grey: Pixels, height: float) -> Pixels:
         found: Pixels = cv2.morphologyEx(
             ink if axis else cv2.dilate(ink, stroke(1, 2)), cv2.MORPH_OPEN, stroke(length, 1)
         )
-        if not axis:  # the stem of a large letter is as long, but thicker
+        if not axis and found.any():  # the stem of a large letter is as long, but thicker
             thick = cv2.morphologyEx(ink, cv2.MORPH_OPEN, stroke(int(height), int(0.42 * height)))
             found = cv2.subtract(found, cv2.dilate(thick, stroke(1, 5)))
         if found.any():
             traced = cv2.morphologyEx(found, cv2.MORPH_CLOSE, stroke(int(3 * height), 1))
             lines = cv2.max(lines, cv2.dilate(traced, stroke(int(height), 3 if axis else 5)))
-    return cv2.max(grey, lines)
+    return lines

@@ -4,7 +4,7 @@ The model is run directly. That gives a probability for each character, and rapi
 which can download models, is never called.
 """
 
-from functools import cache
+from functools import cache, lru_cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -18,6 +18,7 @@ from ingest.read.ocr.clean import Pixels
 
 _HEIGHT = 48
 _MAX_WIDTH = 3200
+_READINGS_KEPT = 64
 # Elsewhere, a letter such as Ø would only be a misreading of a code or an amount.
 _OF_ANY_TEXT = "äöüÄÖÜßéèàáçñóí€£"
 _OF_A_NAME = "àáâãäåæçèéêëìíîïñòóôõöøùúûüßœÀÁÂÄÅÆÇÈÉÊÍÑÓÔÖØÚÜ"
@@ -43,18 +44,25 @@ def _model() -> tuple[Any, list[str]]:
 
 
 @cache
-def _letters(beyond_ascii: str) -> tuple[Pixels, list[str]]:
-    letters = {index: own for index, own in enumerate(_model()[1]) if own.isascii() or own in beyond_ascii}
-    return np.array(list(letters)), list(letters.values())
+def _letters(beyond_ascii: str) -> dict[int, str]:
+    return {index: own for index, own in enumerate(_model()[1]) if own.isascii() or own in beyond_ascii}
+
+
+@lru_cache(_READINGS_KEPT)
+def _steps(pixels: bytes, width: int) -> dict[str, Pixels]:
+    """By alphabet, each letter's probability at each step. A name's cell is asked for under both."""
+    session = _model()[0]
+    scaled = np.frombuffer(pixels, np.uint8).reshape(1, 1, _HEIGHT, width).astype(np.float32) / 127.5 - 1
+    steps = session.run(None, {session.get_inputs()[0].name: np.repeat(scaled, 3, axis=1)})[0][0]
+    return {letters: steps[:, list(_letters(letters))] for letters in (_OF_ANY_TEXT, _OF_A_NAME)}
 
 
 def recognise(image: Pixels, stretch: float, as_name: bool = False) -> tuple[Glyph, ...]:
-    session = _model()[0]
-    latin, alphabet = _letters(_OF_A_NAME if as_name else _OF_ANY_TEXT)
+    letters = _OF_A_NAME if as_name else _OF_ANY_TEXT
+    alphabet = list(_letters(letters).values())
     width = int(np.clip(image.shape[1] * stretch * _HEIGHT / image.shape[0], 32, _MAX_WIDTH))
-    scaled = cv2.resize(image, (width, _HEIGHT), interpolation=cv2.INTER_CUBIC).astype(np.float32) / 127.5 - 1
-    batch = np.repeat(scaled[None, None], 3, axis=1)
-    steps = session.run(None, {session.get_inputs()[0].name: batch})[0][0][:, latin]
+    scaled = cv2.resize(image, (width, _HEIGHT), interpolation=cv2.INTER_CUBIC)
+    steps = _steps(scaled.tobytes(), width)[letters]
     glyphs: list[Glyph] = []
     previous = 0
     # A letter may span several steps; the blank, at index 0, parts two letters.
