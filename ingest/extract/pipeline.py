@@ -14,10 +14,10 @@ from ingest.extract.remarks import remark_findings
 from ingest.extract.scan.codes import Known
 from ingest.extract.scan.doubts import scan_doubts, shows_ocr_noise
 from ingest.extract.scan.mentions import name_places, with_name
-from ingest.extract.scan.second_look import Proof, other_proofs, rewritten, second_look
+from ingest.extract.scan.second_look import Proof, misread_words, other_proofs, rewritten, second_look
 from ingest.extract.statements.read import read_statements
 from ingest.extract.statements.setting import setting_of
-from ingest.model.notice import Evidence, Finding, Notice, doubt
+from ingest.model.notice import UNKNOWN, Evidence, Finding, Notice, doubt
 from ingest.read.document import ENTRY_BREAK, Document, Remark
 from ingest.rules import Rules
 
@@ -32,6 +32,10 @@ def extract(document: Document, rules: Rules, known: Known) -> tuple[Notice, str
     notice = _record(proof, rules, known)
     if notice.company and (named := name_places(document, notice.company)):
         places = with_name(places, named)
+        proof = rewritten(document, places)
+        notice = _record(proof, rules, known)
+    if misread := misread_words(document, proof, _not_understood(notice), lexicon(rules), places):
+        places = [*places, *misread]
         proof = rewritten(document, places)
         notice = _record(proof, rules, known)
     if document.exactly and _doubts_on_the_header(notice):
@@ -62,6 +66,11 @@ def with_cover(notice: Notice, cover: Document, notes: Sequence[str], rules: Rul
     remarks += (Remark("margin", text) for text in margins)
     findings = remark_findings(remarks, notice, lexicon(rules))
     return notice.model_copy(update={"evidence": {}}).with_findings(findings) if findings else None
+
+
+def _not_understood(notice: Notice) -> list[Span]:
+    quoted = (own.evidence for own in notice.findings if own.code == UNKNOWN and own.evidence)
+    return [Span(evidence.start or 0, evidence.end or 0) for evidence in quoted]
 
 
 def _doubts_on_the_header(notice: Notice) -> int:

@@ -135,3 +135,19 @@ def test_a_word_whose_l_became_a_j_is_known():
 def test_a_lost_space_after_a_word_of_the_procedure_is_noise():
     text = sheet().replace("The factor that was found", "The factor that the adjustmentis using")
     assert text != sheet() and scanned(text, "", "").problems == ()
+
+
+@pytest.mark.parametrize(
+    ("second", "status"),
+    [("last", "accepted"), ("fast", "needs_review"), ("void", "needs_review")],
+)
+def test_a_sentence_that_is_not_understood_is_read_again_word_by_word(second, status):
+    text = re.sub(r"which the\slast", "which the fast", sheet())
+    assert "fast" in text
+    assert scanned(text, "fast", second).status == status
+
+
+def test_a_label_with_an_i_that_lost_its_dot_is_still_a_label():
+    text = sheet(language="de").replace("Futures-Kontrakt auf Aktien", "Futures Kontrakt auf Aktıen")
+    assert "ı" in text
+    assert [own.type for own in scanned(text, "", "").products][:2] == ["option", "future"]

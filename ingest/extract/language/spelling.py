@@ -14,13 +14,13 @@ _CACHE_SIZE = 20_000
 _MIN_FUZZY_LENGTH = 7
 _MAX_WORD_LENGTH, _MAX_CODE_LENGTH = 45, 4
 _STROKES = frozenset("lit1")
-_UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
+_SPELT_OUT = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ı": "i"})
 _GLUED_CODE = re.compile(r"([a-z]{3,})[A-Z][A-Z0-9]{2,3}")
 
 
 def fold(word: str) -> str:
     """Lower case without accents. An umlaut is spelt out, since it can tell a fact from a supposition."""
-    return word.lower() if word.isascii() else unaccented(word.lower().translate(_UMLAUTS))
+    return word.lower() if word.isascii() else unaccented(word.lower().translate(_SPELT_OUT))
 
 
 class Spelling:

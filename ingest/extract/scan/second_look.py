@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ingest.extract.language.lexicon import Lexicon
-from ingest.extract.language.spans import Span
+from ingest.extract.language.spans import Span, within
 from ingest.extract.scan.codes import Known
 from ingest.extract.scan.readings import Reading, Readings, key, with_shapes
 from ingest.extract.scan.suspects import find_suspects
 from ingest.model.identifiers import codes_in
 from ingest.read.document import Document, Piece, Proofs, enclosing
 
-_MAX_RETRIES = 8
+_MAX_RETRIES, _MAX_WORDS_AGAIN = 8, 80
 # What a speck makes of a decimal mark, of the space after a currency, and of a ratio's colon.
 _SPECKED = (
     (re.compile(r"\b([A-Z]{3}) [:;]?(\d+)[:;](\d\d)"), r"\1 \2.\3"),
@@ -77,6 +77,30 @@ def second_look(document: Document, lexicon: Lexicon, known: Known) -> list[Plac
         chosen = _spelt(readings.tesseract[0], chosen, lexicon)
         places.append(Place(pieces, chosen, reason, readings.distinct(), blotted))
     return places
+
+
+def misread_words(
+    document: Document, proof: Proof, passages: list[Span], lexicon: Lexicon, seen: list[Place]
+) -> list[Place]:
+    """Noise can make one known word of another, which shows only in a passage that is not understood.
+
+    The recognisers alone decide, so the reading that suits the rules has no advantage.
+    """
+    if document.proofs is None:
+        return []
+    inside = {(own.page, own.box) for own in proof.document.pieces if within(own, passages)}
+    taken = {piece for place in seen for piece in place.pieces}
+    words = [
+        piece
+        for piece in document.pieces
+        if (piece.page, piece.box) in inside and piece.page in document.ocr_pages and piece not in taken
+    ]
+    looks = [_look([word], document.proofs, lexicon, document) for word in words[:_MAX_WORDS_AGAIN]]
+    return [
+        Place(pieces, *settled, readings.distinct(), blotted)
+        for pieces, readings, settled, blotted in looks
+        if settled and key(settled[0]) != key(readings.tesseract[0])
+    ]
 
 
 def _only_word(readings: Readings, lexicon: Lexicon) -> tuple[str, str] | None:
