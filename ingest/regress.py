@@ -231,7 +231,7 @@ def fixture_files(store: Store, action: Row) -> dict[str, bytes]:
     files = {}
     for document in documents_of(store, action["id"]):
         sha256 = document["sha256"]
-        notice = corrected(reading_of(store, sha256), decisions_on(store, [sha256]), store.rules)
+        notice = corrected(sha256, reading_of(store, sha256), decisions_on(store, [sha256]), store.rules)
         if notice.status == "needs_review" and len(documents_of(store, action["id"])) > 1:
             continue
         source = PurePath(document["source"])

@@ -72,9 +72,11 @@ def _remedy(action: OpenAction) -> str:
         )
     if action.state == "incomplete":
         return "drop a notice that has it into the inbox, or correct or reject the action"
-    if "effective_date" in action.notice.derived:
-        return "drop it into the inbox, and confirm the ex-date if it is right"
-    return "drop it into the inbox" + ", and confirm the event if it goes ahead" * action.notice.conditional
+    open_points = [
+        *["the event goes ahead"] * action.notice.conditional,
+        *["the ex-date is right"] * ("effective_date" in action.notice.derived),
+    ]
+    return "drop it into the inbox" + f", and confirm that {' and '.join(open_points)}" * bool(open_points)
 
 
 def _is_eve(last_cum_day: date | None, today: date, calendar: Calendar) -> bool:

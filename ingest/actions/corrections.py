@@ -1,27 +1,57 @@
 """Turns the values that a person types into a correction, after the checks that any record must pass."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from typing import Any
 
 from pydantic import ValidationError
 
-from ingest.actions.decisions import Change
+from ingest.actions.counterparts import as_its_own
+from ingest.actions.decisions import Edit, Overlay
 from ingest.checks.record import CHECK_PREFIX, checked
-from ingest.model.deals import Change as TableChange
-from ingest.model.deals import FinalPrice, Settlement
+from ingest.model.deals import Change, FinalPrice, Settlement
 from ingest.model.errors import IngestError, describe_invalid
 from ingest.model.events import EVENT_TYPES
 from ingest.model.fields import changes, fields_of, values_of
 from ingest.model.notice import Notice
+from ingest.model.result import SINGLE_VALUES
 from ingest.rules import Rules
 
 _NOT_CORRECTABLE = ("status", "update")
-_RESULT_VALUES = ("close", "currency", "other_close", "fx", "r_factor")
 # A failed check of these kinds is about the value itself, whatever else the record holds.
 _OWN_CHECKS = frozenset(CHECK_PREFIX + code for code in ("isin", "product_code", "date", "ratio"))
 
 
-def correction(notice: Notice, values: Mapping[str, str], rules: Rules) -> dict[str, Any]:
+def correction(
+    notice: Notice, documents: Mapping[str, Notice], values: Mapping[str, str], rules: Rules
+) -> dict[str, Any]:
+    """Each document gets only what was typed, so that their other differences stay open."""
+    changed = _edited(notice, values, rules)
+    # Entering a doubtful value as it stands vouches for it.
+    whole = _overlay(notice, changed, values.keys() & notice.doubted)
+    if not whole.changes:
+        raise IngestError("nothing was changed")
+    paths = {edit.field for edit in whole.changes}
+    for finding in changed.findings:
+        if finding.code in _OWN_CHECKS and (finding.field in paths or finding not in notice.findings):
+            raise IngestError(f"not saved: {finding.message}")
+    overlays = {}
+    for sha256, own in documents.items():
+        typed = as_its_own(values, notice, own)
+        overlays[sha256] = _overlay(own, _edited(own, typed, rules), typed.keys())
+    return {**dict(whole), "overlays": overlays if len(documents) > 1 else {}}
+
+
+def _overlay(notice: Notice, changed: Notice, vouched: Set[str]) -> Overlay:
+    before, after = fields_of(notice), values_of(changed)
+    edits = {path: (before[path], before[path]) for path in sorted(vouched & before.keys())}
+    edits |= {path: (old, new) for path, old, new in changes(notice, changed) if path != "status"}
+    return Overlay(
+        changes=tuple(Edit(field=path, old=old, new=new) for path, (old, new) in edits.items()),
+        values={part: after[part] for part in {path.partition(".")[0] for path in edits}},
+    )
+
+
+def _edited(notice: Notice, values: Mapping[str, str], rules: Rules) -> Notice:
     record = values_of(notice)
     for path, text in values.items():
         _set(record, path, _typed(path, text))
@@ -35,35 +65,9 @@ def correction(notice: Notice, values: Mapping[str, str], rules: Rules) -> dict[
     record["events"] = [event for event in record["events"] if event.get("kind")]
     record["formula"] = {name: term for name, term in (record["formula"] or {}).items() if term} or None
     try:
-        changed = checked(Notice.model_validate(record | {"findings": []}), rules)
+        return checked(Notice.model_validate(record | {"findings": []}), rules)
     except ValidationError as error:
         raise IngestError(describe_invalid(error)) from error
-    differences = [
-        Change(field=path, old=old, new=new)
-        for path, old, new in changes(notice, changed)
-        if path != "status"
-    ]
-    # Entering a doubtful value as it stands vouches for it.
-    doubted, before = (
-        {finding.field for finding in notice.findings if finding.status == "needs_review"},
-        fields_of(notice),
-    )
-    differences += [
-        Change(field=path, old=before[path], new=before[path])
-        for path in values
-        if path in doubted & before.keys() - {d.field for d in differences}
-    ]
-    if not differences:
-        raise IngestError("nothing was changed")
-    paths = {difference.field for difference in differences}
-    for finding in changed.findings:
-        if finding.code in _OWN_CHECKS and (finding.field in paths or finding not in notice.findings):
-            raise IngestError(f"not saved: {finding.message}")
-    whole = values_of(changed)
-    return {
-        "changes": differences,
-        "values": {part: whole[part] for part in {path.partition(".")[0] for path in paths}},
-    }
 
 
 def _typed(path: str, text: str) -> str | bool | None:
@@ -99,14 +103,14 @@ def _set(record: dict[str, Any], path: str, value: str | bool | None) -> None:
             record[name] = value
         case ["formula", name]:
             record["formula"] = (record["formula"] or {}) | {name: value}
-        case ["result", name] if name in _RESULT_VALUES:
+        case ["result", name] if name in SINGLE_VALUES:
             record["result"] = (record["result"] or {}) | {name: value}
         case ["settlement", name] if name in Settlement.model_fields and name != "prices":
             record["settlement"] = (record["settlement"] or {}) | {name: value}
         case ["settlement", "prices", index, name] if name in FinalPrice.model_fields and index.isdecimal():
             record["settlement"] = record["settlement"] or {}
             _item(record["settlement"].setdefault("prices", []), int(index), path)[name] = value
-        case ["changes", index, name] if name in TableChange.model_fields and index.isdecimal():
+        case ["changes", index, name] if name in Change.model_fields and index.isdecimal():
             _item(record["changes"], int(index), path)[name] = value
         case ["events" | "products" as part, index, name] if index.isdecimal():
             if part == "products" and name not in ("code", "type", "standard_size"):

@@ -14,26 +14,37 @@ from ingest.rules import Rules
 _OVERRULABLE = frozenset({"date", "factor", "price"})
 
 
-class Change(Frozen):
+class Edit(Frozen):
     field: str
     old: Any
     new: Any
 
 
-class Decision(Frozen):
+class Overlay(Frozen):
+    """A correction as it bears on one document."""
+
+    changes: tuple[Edit, ...] = ()
+    # The corrected parts of its record, whole, so that they outlast another reading.
+    values: dict[str, Any] = {}  # noqa: RUF012 - pydantic copies defaults
+
+
+class Decision(Overlay):
+    """A correction's own changes and values are those of the action's record."""
+
     kind: Literal["correct", "approve", "confirm", "reject", "reopen", "release", "exclude", "split"]
     by: str
     at: str
     note: str = ""
-    changes: tuple[Change, ...] = ()
-    # The corrected parts of the record, whole, as they are laid over each document.
-    values: dict[str, Any] = {}  # noqa: RUF012 - pydantic copies defaults
+    # By document. Format 1 has none, and lays the action's values over each.
+    overlays: dict[str, Overlay] = {}  # noqa: RUF012 - pydantic copies defaults
     # The problems that were approved. One that appears later is not covered.
     problems: tuple[str, ...] = ()
     # The holds that were released, each key with its cause. A hold on other input has another key.
     holds: dict[str, str] = {}  # noqa: RUF012 - pydantic copies defaults
     # The derived ex-date that was confirmed.
     ex_date: date | None = None
+    # The event was not conditional then, so a condition that comes later is not confirmed.
+    only_the_date: bool = False
     # The files that were left out.
     files: tuple[str, ...] = ()
     # A split's documents by part, and the decisions on the joint action that it makes void.
@@ -63,25 +74,27 @@ def is_rejected(decisions: list[Decision]) -> bool:
     return verdicts[-1:] == ["reject"]
 
 
-def corrected(notice: Notice, decisions: list[Decision], rules: Rules) -> Notice:
+def corrected(sha256: str, notice: Notice, decisions: list[Decision], rules: Rules) -> Notice:
     for decision in in_force(decisions):
         if decision.kind == "correct":
-            notice = checked(_with_values(notice, decision), rules)
+            notice = checked(
+                _with_values(notice, decision.overlays.get(sha256, decision), decision.by), rules
+            )
     return notice
 
 
-def _with_values(notice: Notice, decision: Decision) -> Notice:
-    patched = Notice.model_validate(notice.model_dump() | decision.values)
+def _with_values(notice: Notice, overlay: Overlay, by: str) -> Notice:
+    patched = Notice.model_validate(notice.model_dump() | overlay.values)
     before, after = fields_of(notice), fields_of(patched)
-    touched = {change.field for change in decision.changes}
+    touched = {change.field for change in overlay.changes}
     changed = touched | {path for path in before.keys() | after.keys() if before.get(path) != after.get(path)}
     evidence = {
         path: item for path, item in notice.evidence.items() if path in touched or path not in changed
     }
-    for change in decision.changes:
+    for change in overlay.changes:
         place = evidence.get(change.field) or Evidence(text="", rule="review")
         evidence[change.field] = place.model_copy(
-            update={"repair": f"corrected by {decision.by} from {shown(change.old)}"}
+            update={"repair": f"corrected by {by} from {shown(change.old)}"}
         )
     findings = tuple(finding for finding in notice.findings if finding.field not in changed)
     return patched.model_copy(update={"evidence": evidence, "findings": findings})
@@ -102,7 +115,7 @@ def with_verdicts(notice: Notice, decisions: list[Decision]) -> Notice:
         else finding
         for finding in (*notice.findings, *_void_corrections(decisions))
     ]
-    confirmed = any(decision.kind == "confirm" for decision in standing)
+    confirmed = any(decision.kind == "confirm" and not decision.only_the_date for decision in standing)
     return notice.with_findings(findings).model_copy(
         update={"conditional": notice.conditional and not confirmed}
     )

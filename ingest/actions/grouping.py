@@ -9,7 +9,7 @@ from functools import cached_property
 from ingest.actions.prices import isin_changes
 from ingest.model.base import Frozen
 from ingest.model.deals import StageName
-from ingest.model.events import ADMINISTRATIVE, AnyEvent, family
+from ingest.model.events import ADMINISTRATIVE, RATIOS, AnyEvent, family
 from ingest.model.identifiers import name_key, stems
 from ingest.model.notice import Notice
 from ingest.rules import Rules
@@ -33,7 +33,6 @@ class Trace(Frozen):
     day: date | None
     is_result: bool
     revises: bool
-    cancels: bool
     # The same share's next ISIN.
     new_isin: str | None = None
     reopens: bool = False
@@ -73,7 +72,7 @@ def is_result(notice: Notice) -> bool:
 
 
 def trace_of(sha256: str, notice: Notice, parts: dict[int, int], rules: Rules) -> Trace:
-    doubted = {finding.field for finding in notice.findings if finding.status == "needs_review"}
+    doubted = notice.doubted
     priced = [event for event in notice.events if event.kind not in ADMINISTRATIVE] or notice.events
     filled, result = notice.filled(), notice.result
     return Trace(
@@ -87,7 +86,6 @@ def trace_of(sha256: str, notice: Notice, parts: dict[int, int], rules: Rules) -
         day=notice.issue_date or notice.page_date,
         is_result=is_result(notice),
         revises=notice.update or notice.cancelled,
-        cancels=notice.cancelled,
         new_isin=next((new for _, new in isin_changes(notice)), None) if "isin" not in doubted else None,
         reopens=notice.leaves_date_open,
         stage=notice.stage,
@@ -106,7 +104,7 @@ def main_terms(notice: Notice) -> tuple[str, ...]:
 
 def _main_term(event: AnyEvent) -> str | None:
     terms = dict(event)
-    for old, new in (("shares_before", "shares_after"), ("shares_held", "shares_received")):
+    for old, new in RATIOS:
         if terms.get(old) and terms.get(new):
             return f"{family(event.kind)} {Fraction(terms[new]) / Fraction(terms[old])}"
     amount = terms.get("amount") or terms.get("cash")

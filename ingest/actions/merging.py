@@ -11,13 +11,12 @@ from ingest.actions.succession import Source, contradictions, flags, reopens_the
 from ingest.checks.record import CHECK_PREFIX
 from ingest.engine.printed import spelt
 from ingest.model.deals import Settlement
-from ingest.model.events import family
+from ingest.model.events import RATIOS, family
 from ingest.model.notice import Evidence, Finding, Notice, date_left_open, doubt
+from ingest.model.result import SINGLE_VALUES
 
 _MUST_AGREE = ("isin", "effective_date", "last_cum_day", "whole_share_lots", "formula", "changes")
 _MAY_DIFFER = ("source", "language", "company", "issue_date", "page_date")
-_RATIOS = (("shares_before", "shares_after"), ("shares_held", "shares_received"))
-_RESULT_VALUES = ("close", "currency", "other_close", "fx", "r_factor")
 _NAMES = ("kind", "new_name", "bidder", "distributed")
 _SETTLEMENT_VALUES = tuple(name for name in Settlement.model_fields if name != "prices")
 _RESULT_LISTS = ("figures", "equalization", "unadjusted", "unread")
@@ -125,9 +124,21 @@ def merge(sources: Sequence[Source]) -> Notice:
     )
 
 
+def event_names(notice: Notice) -> Iterator[str]:
+    """What makes each event the same in another document."""
+    families = [family(event.kind) for event in notice.events]
+    # Two documents may list the companies of a spin-off in different orders.
+    order = sorted(
+        range(len(families)), key=lambda index: getattr(notice.events[index], "distributed", None) or ""
+    )
+    for index, name in enumerate(families):
+        twins = sum(families[other] == name for other in order[: order.index(index)])
+        yield f"{name} {twins + 1}" if twins else name
+
+
 def _statements(source: Source, sources: Sequence[Source]) -> Iterator[tuple[Key, Statement]]:
     notice = source.notice
-    doubted = {finding.field for finding in notice.findings if finding.status == "needs_review"}
+    doubted = notice.doubted
 
     def state(
         part: str, name: str, prefix: str, item: Any, groups: Sequence[tuple[str, ...]]
@@ -146,18 +157,10 @@ def _statements(source: Source, sources: Sequence[Source]) -> Iterator[tuple[Key
     is_named_better = not notice.isin and any(other.notice.isin and other.notice.company for other in sources)
     fields = [field for field in (*_MAY_DIFFER, *_MUST_AGREE) if not (field == "company" and is_named_better)]
     yield from state("", "", "", notice, [(field,) for field in fields])
-    families = [family(event.kind) for event in notice.events]
-    # Two documents may list the companies of a spin-off in different orders.
-    order = sorted(
-        range(len(families)), key=lambda index: getattr(notice.events[index], "distributed", None) or ""
-    )
-    for index, event in enumerate(notice.events):
+    for index, (name, event) in enumerate(zip(event_names(notice), notice.events, strict=True)):
         names = list(type(event).model_fields)
-        pairs = [pair for pair in _RATIOS if pair[0] in names]
+        pairs = [pair for pair in RATIOS if pair[0] in names]
         singles = [(name,) for name in names if not any(name in pair for pair in pairs)]
-        place = order[: order.index(index)]
-        twins = sum(families[other] == families[index] for other in place)
-        name = f"{families[index]} {twins + 1}" if twins else families[index]
         yield from state("events", name, f"events.{index}.", event, [*singles, *pairs])
     replaced = any(
         other.notice.status == "accepted"
@@ -181,7 +184,7 @@ def _statements(source: Source, sources: Sequence[Source]) -> Iterator[tuple[Key
             "settlement", "", "settlement.", notice.settlement, [(name,) for name in _SETTLEMENT_VALUES]
         )
     if notice.result:
-        yield from state("result", "", "result.", notice.result, [(field,) for field in _RESULT_VALUES])
+        yield from state("result", "", "result.", notice.result, [(field,) for field in SINGLE_VALUES])
 
 
 def _is_covered(source: Source, sources: Sequence[Source]) -> bool:

@@ -13,8 +13,8 @@ from ingest.model.base import plain
 from ingest.model.errors import IngestError
 from ingest.model.events import IsinChange, Offer, SpinOff
 from ingest.model.notice import INFERRED, Notice
+from ingest.model.result import PRICES
 
-_FIELDS = ("close", "currency", "other_close", "fx")
 _CENT = Decimal("0.01")
 
 
@@ -72,7 +72,7 @@ def sort_out(quotes: Iterable[Quote], day: date) -> Prices:
 
 
 def agree(a: Market, b: Market) -> bool:
-    pairs = ((getattr(a, name), getattr(b, name)) for name in _FIELDS)
+    pairs = ((getattr(a, name), getattr(b, name)) for name in PRICES)
     return all(x is None or y is None or x == y for x, y in pairs)
 
 
@@ -81,7 +81,7 @@ def choose(quotes: Sequence[Quote], near: Decimal | None = None) -> tuple[Market
     market, used = Market(), []
     for quote in sorted(quotes, key=lambda quote: abs((quote.market.close or 0) - near) if near else 0):
         if agree(market, quote.market):
-            gaps = {name: getattr(quote.market, name) for name in _FIELDS if getattr(market, name) is None}
+            gaps = {name: getattr(quote.market, name) for name in PRICES if getattr(market, name) is None}
             market = market.model_copy(update=gaps)
             used.append(quote)
     return market, used

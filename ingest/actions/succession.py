@@ -10,6 +10,7 @@ from ingest.actions.grouping import LONG_RUNNING, is_result, main_terms
 from ingest.model.deals import STAGE_RANKS
 from ingest.model.events import ADMINISTRATIVE, family, kind_label
 from ingest.model.notice import Finding, Notice, doubt
+from ingest.model.result import Result
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,9 +68,27 @@ def flags(sources: Sequence[Source]) -> dict[str, bool]:
 def contradictions(sources: Sequence[Source]) -> Iterator[Finding]:
     """What only the documents together show. The best source comes first."""
     yield from _differing_lists(sources)
+    yield from _rival_results(sources)
     yield from _unannounced_moves(sources)
     yield from _changes_after_the_ex_date(sources)
     yield from _going_on_after_a_cancellation(sources)
+
+
+def _rival_results(sources: Sequence[Source]) -> Iterator[Finding]:
+    """Baskets, and products' own factors. The best source comes first, and its are taken."""
+    best: dict[str, tuple[Source, str]] = {}
+    for source in sources:
+        result = source.notice.result or Result()
+        said = {f"factor of {code}": f"{r.normalize():f}" for code, r in result.product_factors.items()}
+        parts = sorted(part.quantity.normalize() for part in result.basket)
+        said |= {"basket's quantities": " + ".join(f"{part:f}" for part in parts)} if parts else {}
+        for what, value in said.items():
+            first, taken = best.setdefault(what, (source, value))
+            if value != taken and not first.supersedes(source):
+                message = (
+                    f"the sources disagree on the {what}: {taken} in {first.name}, {value} in {source.name}"
+                )
+                yield doubt("disagreement", None, message)
 
 
 def _differing_lists(sources: Sequence[Source]) -> Iterator[Finding]:

@@ -13,6 +13,7 @@ from ingest.model.adjustment import Market
 from ingest.model.errors import IngestError, UsageError
 from ingest.model.events import SpinOff
 from ingest.model.notice import Notice, Product
+from ingest.model.result import PRICES
 from ingest.rules.schema import Conventions, Rounding
 
 
@@ -91,7 +92,7 @@ def with_published(given: Market, notice: Notice) -> Market:
     result = notice.result
     if result is None:
         return given
-    published = {name: getattr(result, name) for name in ("close", "currency", "other_close", "fx")}
+    published = {name: getattr(result, name) for name in PRICES}
     if all(getattr(given, name) in (None, value) or value is None for name, value in published.items()):
         published["r_factor"] = result.r_factor
     return given.model_copy(update={k: v for k, v in published.items() if getattr(given, k) is None})

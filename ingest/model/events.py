@@ -113,6 +113,10 @@ ADMINISTRATIVE = frozenset({"name_change", "isin_change", "delisting"})
 _SAME_TREATMENT = {"merger": "takeover", "capital_repayment": "special_dividend"}
 
 
+RATIOS = (("shares_before", "shares_after"), ("shares_held", "shares_received"))
+"""The terms that mean something only in pairs."""
+
+
 def family(kind: str) -> str:
     """One name for kinds that Eurex treats alike and that its notices use for one another."""
     return _SAME_TREATMENT.get(kind, kind)

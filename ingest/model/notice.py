@@ -131,6 +131,11 @@ class Notice(Frozen):
         return (self.settlement and self.settlement.reference_price) or next(offered, None)
 
     @property
+    def doubted(self) -> set[str | None]:
+        """The fields that need review."""
+        return {finding.field for finding in self.findings if finding.status == "needs_review"}
+
+    @property
     def leaves_date_open(self) -> bool:
         return not self.effective_date and any(finding.code == DATE_OPEN for finding in self.findings)
 

@@ -4,6 +4,10 @@ from typing import Literal
 
 from ingest.model.base import Currency, Frozen, Number, Positive
 
+PRICES = ("close", "currency", "other_close", "fx")
+"""What a result shares with the prices that a user gives."""
+SINGLE_VALUES = (*PRICES, "r_factor")
+
 
 class Figure(Frozen):
     """One published before-and-after pair. Strikes printed in ticks stay in ticks: 2200 is 22.00."""

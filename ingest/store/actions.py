@@ -44,6 +44,11 @@ def file_trace(store: Store, sha256: str, notice: Notice | None) -> set[str]:
     return neighbours
 
 
+def document_as_known(store: Store, sha256: str) -> Notice:
+    reading, decisions = reading_of(store, sha256), decisions_on(store, [sha256])
+    return _as_known(store, sha256, reading, decisions, market.reference(store))
+
+
 def _as_known(
     store: Store, sha256: str, notice: Notice, decisions: list[Decision], reference: Reference
 ) -> Notice:
@@ -51,7 +56,7 @@ def _as_known(
     if reference.product_lists:
         kind = store.db.execute("SELECT format FROM documents WHERE sha256 = ?", (sha256,)).fetchone()[0]
         notice = with_list(notice, reference, store.rules, is_scan=kind == "scan")
-    return corrected(notice, decisions, store.rules)
+    return corrected(sha256, notice, decisions, store.rules)
 
 
 def regroup(store: Store, changed: Iterable[str], at_hand: Mapping[str, Notice]) -> dict[str, Notice | None]:

@@ -52,7 +52,7 @@ def details(store: Store, action: Row) -> Row:
         "documents": documents,
         "history": history,
         "decisions": [
-            decision.model_dump(mode="json", exclude={"values", "number", "voids"})
+            decision.model_dump(mode="json", exclude={"values", "overlays", "number", "voids"})
             for decision in decisions_on(store, (d["sha256"] for d in documents))
         ],
         "handovers": list(map(_handover, handovers)),

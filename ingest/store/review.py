@@ -103,11 +103,12 @@ def _content(
     notice = record_of(store, action)
     match kind:
         case "correct":
-            return correction(notice, values, store.rules)
+            known = {sha256: actions.document_as_known(store, sha256) for sha256 in documents}
+            return correction(notice, known, values, store.rules)
         case "approve":
             return _approval(notice)
         case "confirm" if "effective_date" in notice.derived:
-            return {"ex_date": notice.filled().effective_date}
+            return {"ex_date": notice.filled().effective_date, "only_the_date": not notice.conditional}
         case "confirm" if not notice.conditional:
             raise IngestError(
                 "the event is not conditional, and its ex-date not derived, so there is nothing to confirm"

@@ -9,6 +9,7 @@ from ingest.model.events import EVENT_TYPES, kind_label
 from ingest.model.fields import fields_of
 from ingest.model.identifiers import codes_in
 from ingest.model.notice import Evidence, Finding, Notice, ProductType
+from ingest.model.result import SINGLE_VALUES
 from ingest.tables.write import cell_text
 
 _LABELS = {
@@ -88,11 +89,7 @@ def form_fields(notice: Notice) -> list[Field]:
         (f"formula.{name}", "Printed formula")
         for name in dict.fromkeys(("S1", "S2", "S3", "R") if has_doubt else ()) | (notice.formula or {})
     ]
-    paths += [
-        (f"result.{name}", "Published result")
-        for name in ("close", "currency", "other_close", "fx", "r_factor")
-        if notice.result
-    ]
+    paths += [(f"result.{name}", "Published result") for name in SINGLE_VALUES if notice.result]
     fields, findings = [], notice.filled().findings
     for path, section in paths:
         name = path.rpartition(".")[2]
@@ -141,4 +138,4 @@ def _entered(path: str, reading: str, values: dict[str, Any]) -> dict[str, str]:
     if name.endswith(("isin", "name")) or name in ("company", "bidder", "distributed", "type", "method"):
         return {path: reading}
     amount = re.fullmatch(r"(?:[A-Z]{3} ?)?(\d+(?:[.,]\d+)?)\W*", reading)
-    return {path: amount[1].replace(",", ".")} if amount else {}
+    return {path: amount[1]} if amount else {}
