@@ -110,18 +110,27 @@ class Reader:
         """A container's own record. A mail that is no notice may still call the attached one off."""
         from ingest.extract.pipeline import with_cover
 
-        attached = next((notice for notice in inner if notice.is_notice), None)
+        attached = [notice for notice in inner if notice.is_notice]
         if own.notice.is_notice or not (attached and own.document):
             return own.notice
+        notes = self._notes(own, inner, members)
+        doubts = (with_cover(notice, own.document, notes, self.rules) for notice in attached)
+        doubted = next(filter(None, doubts), None)
+        return doubted.model_copy(update={"source": own.notice.source}) if doubted else own.notice
+
+    def cover_text(self, own: Reading, inner: Sequence[Notice], members: Sequence[Member]) -> str:
+        """All that stands around the attached notices."""
+        remarks = [remark.text for remark in own.document.remarks] if own.document else []
+        return "\n\n".join(filter(None, [own.text, *remarks, *self._notes(own, inner, members)]))
+
+    def _notes(self, own: Reading, inner: Sequence[Notice], members: Sequence[Member]) -> list[str]:
         others = {notice.source for notice in inner if notice.status == "not_a_notice"}
         texts = (
             read(data, self.rules, self.ocr).text
             for name, data, _ in members
             if f"{own.notice.source}/{printable(name)}" in others and not containers.members(data)
         )
-        notes = [text for text in texts if len(text) <= _MAX_NOTE_LENGTH]
-        doubted = with_cover(attached, own.document, notes, self.rules)
-        return doubted.model_copy(update={"source": own.notice.source}) if doubted else own.notice
+        return [text for text in texts if len(text) <= _MAX_NOTE_LENGTH]
 
     def completed(self, notice: Notice) -> Notice:
         return against_market(notice, self.reference, self.rules)

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
 from typing import Literal
 
-from ingest.actions.books import RECENT
 from ingest.actions.holds import Hold
 from ingest.engine.calendar import is_trading_day
 from ingest.model.base import Frozen
@@ -12,6 +11,8 @@ from ingest.model.notice import Notice
 from ingest.rules.schema import Calendar
 
 OPEN_STATES = ("needs_review", "held", "waiting", "incomplete")
+# How long after its day an action is still of the present.
+LIVE_FOR = timedelta(days=10)
 
 
 class Matter(Frozen):
@@ -72,6 +73,8 @@ def _remedy(action: OpenAction) -> str:
         )
     if action.state == "incomplete":
         return "drop a notice that has it into the inbox, or correct or reject the action"
+    if "counts as of" in action.detail:
+        return "send the series of the last cum day, with that day in a column as_of or in the file's name"
     open_points = [
         *["the event goes ahead"] * action.notice.conditional,
         *["the ex-date is right"] * ("effective_date" in action.notice.derived),
@@ -91,7 +94,7 @@ def by_urgency(matters: Iterable[Matter], today: date) -> list[Matter]:
 
     def urgency(matter: Matter) -> tuple[bool, bool, bool, int, str]:
         day = matter.last_cum_day or today
-        is_past = day < today - RECENT
+        is_past = day < today - LIVE_FOR
         return (
             not matter.due,
             matter.kind != "watcher",

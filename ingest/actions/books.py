@@ -12,7 +12,8 @@ from ingest.tables.cells import expiry_day
 from ingest.tables.sheet import column_key
 
 Row = dict[str, Any]
-# Up to this age a snapshot is late. An older one is from a source that may have ended.
+# Within this time two snapshots, or one and an ex-date, bear on each other. A source that is silent for
+# longer may have ended.
 RECENT = timedelta(days=10)
 # Headings that say whose position a row is.
 _HOLDER = re.compile(
@@ -75,12 +76,19 @@ def choose(snapshots: Iterable[Snapshot], read: Read) -> list[Book]:
 
 def rows_of(snapshot: Snapshot, read: Read) -> list[Row]:
     """A file that repeats positions on several days is a history. Any other is one book, of mixed age."""
-    near = [row for row in read(snapshot) if abs(row["as_of"] - snapshot.as_of) <= RECENT]
-    days = defaultdict(set)
-    for row in near:
-        days[row["product"], expiry_month(row), row.get("call_put"), holder(row)].add(row["as_of"])
+    rows = read(snapshot)
+    days: dict[tuple[Any, ...], set[date]] = defaultdict(set)
+    for row in rows:
+        days[series_key(row), holder(row)].add(row["as_of"])
+        if row.get("position"):
+            days[lots(row)].add(row["as_of"])
     is_history = any(len(own) > 1 for own in days.values())
-    return [row for row in near if row["as_of"] == snapshot.as_of] if is_history else near
+    return [row for row in rows if row["as_of"] == snapshot.as_of] if is_history else rows
+
+
+def lots(row: Row) -> tuple[Any, ...]:
+    """What an adjustment leaves of a position."""
+    return row["product"], expiry_month(row), row.get("call_put"), holder(row), row.get("position")
 
 
 def expiry_month(row: Row) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from datetime import date
+from decimal import Decimal
 from typing import NamedTuple
 
 from ingest.actions.books import Book, Read, Snapshot
@@ -39,6 +40,8 @@ class Case:
     unnamed: Sequence[Book] = ()
     prices: Prices = field(default_factory=Prices)
     final_prices: Sequence[Listed] = ()
+    # The reference price in each document on a settlement, with its turn of arrival.
+    reference_prices: Sequence[tuple[int, Decimal]] = ()
     earlier: Callable[[str, date], Sequence[Earlier]] = lambda _product, _since: ()
     handed: Sequence[Handed] = ()
     is_rejected: bool = False

@@ -17,6 +17,7 @@ from ingest.model.result import SINGLE_VALUES
 from ingest.rules import Rules
 
 _NOT_CORRECTABLE = ("status", "update")
+_PARTS = ("events", "products", "result", "formula", "settlement", "changes")
 # A failed check of these kinds is about the value itself, whatever else the record holds.
 _OWN_CHECKS = frozenset(CHECK_PREFIX + code for code in ("isin", "product_code", "date", "ratio"))
 
@@ -91,15 +92,7 @@ def _set(record: dict[str, Any], path: str, value: str | bool | None) -> None:
     match path.split("."):
         case ["formula"] if value is None:
             record["formula"] = None
-        case [name] if name in record and name not in (
-            *_NOT_CORRECTABLE,
-            "events",
-            "products",
-            "result",
-            "formula",
-            "settlement",
-            "changes",
-        ):
+        case [name] if name in record and name not in (*_NOT_CORRECTABLE, *_PARTS):
             record[name] = value
         case ["formula", name]:
             record["formula"] = (record["formula"] or {}) | {name: value}
@@ -120,12 +113,13 @@ def _set(record: dict[str, Any], path: str, value: str | bool | None) -> None:
             if name == "kind":
                 _drop_foreign_terms(item)
         case _:
-            raise IngestError(f"{path}: no such field; `eurex-ingest show` lists the fields")
+            names = ", ".join(name for name in record if name not in (*_NOT_CORRECTABLE, *_PARTS))
+            raise IngestError(f"{path}: no such field; there are {names}, and such as events.0.amount")
 
 
 def _item(items: list[dict[str, Any]], index: int, path: str) -> dict[str, Any]:
     if index > len(items):
-        raise IngestError(f"{path}: no such field; `eurex-ingest show` lists the fields")
+        raise IngestError(f"{path}: no such field; the next free index is {len(items)}")
     items += [{}] * (index == len(items))
     return items[index]
 

@@ -13,6 +13,8 @@ from ingest.actions.figures import plan_of
 from ingest.actions.prices import Prices
 from ingest.engine import contracts
 from ingest.engine.arithmetic import rounded, to_decimal
+from ingest.engine.factor import listing_currency
+from ingest.engine.plan import with_published
 from ingest.model.notice import Notice
 from ingest.rules.schema import Conventions
 
@@ -40,6 +42,7 @@ class Step(NamedTuple):
     # The factor was worked out from the terms, and not published.
     is_computed: bool = False
     cumulative: Decimal | None = None
+    in_pence: bool = False
 
     @property
     def is_listed(self) -> bool:
@@ -75,7 +78,12 @@ def step_of(
         gap = "pending"
     if gap in (None, "close"):
         gap = "ISIN" if not notice.isin else "ex-date" if not notice.effective_date else gap
-    return Step(action, share, notice, r, gap, is_computed=bool(r and not printed))
+    listed_in = r and listing_currency(
+        notice.events, with_published(prices.choose(quotes.standing)[0], notice)
+    )
+    return Step(
+        action, share, notice, r, gap, is_computed=bool(r and not printed), in_pence=listed_in == "GBX"
+    )
 
 
 def _computed(
@@ -89,12 +97,8 @@ def _computed(
         return None, "close" if is_whole else "terms"
     if plan.factor.r is None:
         return None, "no factor"
-    doubts = (
-        (*prices.closes_disagree(quotes, used), *prices.close_implausible(plan, quotes, used, (), date.min))
-        if used
-        else ()
-    )
-    return (None, "close") if used and (is_held or doubts) else (plan.factor.r, None)
+    is_doubted = used and (is_held or any(prices.doubts(plan, quotes, used, (), date.min)))
+    return (None, "close") if is_doubted else (plan.factor.r, None)
 
 
 def cumulated(steps: Iterable[Step]) -> list[Step]:
@@ -137,12 +141,13 @@ def carried(
     """A strike, a size and a price of that day, through each later action."""
     strike, option_size, price = figures
     future_size = option_size
+    # A split names no currency.
+    in_pence = any(step.in_pence for step in steps)
     for step in steps:
         day, r = step.notice.effective_date, step.r_factor
         if step.gap or not (day and r) or day <= since:
             continue
         rule = conventions.rounding_on(day)
-        in_pence = bool(step.notice.result and step.notice.result.currency == "GBX")
         places = rule.pence_strike_decimals if in_pence else rule.strike_decimals
         lots = 0 if rule.whole_share_lots else rule.size_decimals
         if option_size and conventions.has_only_whole_lots(day):

@@ -9,9 +9,10 @@ from ingest.actions.books import Row, series_name
 from ingest.actions.case import Case, Earlier, WaitingError
 from ingest.actions.holds import more
 from ingest.actions.settling import Listed
+from ingest.actions.versions import FIGURES
 from ingest.engine.calendar import last_cum_day
 from ingest.engine.factor import listing_currency
-from ingest.engine.plan import Plan, make_plan
+from ingest.engine.plan import Plan, make_plan, may_be_in_pence
 from ingest.engine.series import series_type, unchanged
 from ingest.model.adjustment import Market
 from ingest.model.errors import IngestError, MissingInputError
@@ -79,6 +80,18 @@ def earlier_plans(case: Case, rows: Sequence[Row]) -> list[Plan]:
     return plans
 
 
+def as_before(case: Case, rows: Sequence[Row]) -> list[Row]:
+    """The series just before this action. Old ones have passed through the actions since."""
+    try:
+        plans = earlier_plans(case, rows)
+        if not plans:
+            return list(rows)
+        passed = list(AdjustedTable(plans, series_from_rows(rows)).rows())
+    except IngestError:
+        return list(rows)
+    return [{name: row.get(f"new_{name}") for name in FIGURES} for row in passed]
+
+
 def rows_of_format_1(case: Case, plan: Plan, rows: Sequence[Row]) -> list[Row]:
     """With payments unrounded, to be held against the digest of a version of that time."""
     plans = [replace(own, cash_decimals=None) for own in (*earlier_plans(case, rows), plan)]
@@ -96,11 +109,18 @@ def adjusted_rows(case: Case, plan: Plan, rows: Sequence[Row], cum_day: date) ->
     has_lepos = bool(plan.factor.r) and any(series_type(own, plan) == "lepo" for own in series)
     if has_lepos and not plan.lepo_price:
         raise WaitingError(f"the close of {cum_day} (in an offer, other_close), which the LEPOs need")
+    needs_currency = (
+        bool(plan.factor.r)
+        and may_be_in_pence(plan.notice, Market(), plan.conventions)
+        and any(own.strike and own.strike_decimals is None for own in series)
+    )
+    if needs_currency and not plan.market.currency:
+        raise WaitingError(f"a close of {cum_day} with its currency, since strikes in pence have no decimals")
     rows = [
         _left_alone(row, own) if positions.has_expired(row, cum_day) else row
         for row, own in zip(adjusted, series, strict=True)
     ]
-    return rows, has_lepos or _needs_prices(plan)
+    return rows, has_lepos or needs_currency or _needs_prices(plan)
 
 
 def unsettled(rows: Sequence[Row]) -> str | None:

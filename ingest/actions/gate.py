@@ -64,6 +64,7 @@ def _assess_inputs(case: Case) -> Verdict:
     is_current = any(book.snapshot.as_of >= cum_day for book in chosen)
     holds = [*positions.replaced(chosen), *unnamed_products(case.unnamed)]
     if is_current and not rows:
+        holds += _of_the_sources(case, chosen, (), cum_day)
         cause = f"no position in its products is left on {cum_day}"
         return _held(case, holds) or Verdict("no_adjustment", cause, version=withdrawal(case, cause, []))
 
@@ -100,9 +101,7 @@ def _assess_inputs(case: Case) -> Verdict:
         *(_price_holds(case, plan, used, rows) if needs_close and not is_published else ()),
         *(_settlement_holds(case, plan) if plan.factor.method == "fair_value" else ()),
         *_position_holds(case, plan, chosen, cum_day),
-        *_resend_failed(
-            case, [*(book.snapshot.source for book in chosen), *(quote.source for quote in used)]
-        ),
+        *_of_the_sources(case, chosen, used, cum_day),
     ]
     version = Version(adjusted, _trail(case, plan, used if needs_close else (), chosen, holds))
     if any(old.figures is None for old in case.handed):
@@ -151,16 +150,14 @@ def _held(case: Case, holds: Sequence[Hold]) -> Verdict | None:
 
 
 def _price_holds(case: Case, plan: Plan, used: Sequence[Quote], rows: Sequence[Row]) -> Iterator[Hold]:
-    yield from prices.closes_disagree(case.prices, used)
     earlier = recent_actions(case, used[0].day - timedelta(days=LOOK_BACK_DAYS)) if used else ()
     since = max((own.notice.effective_date or date.min for own in earlier), default=date.min)
-    yield from prices.close_implausible(plan, case.prices, used, map(as_contract, rows), since)
-    yield from prices.close_on_a_holiday(plan, case.prices)
-    yield from prices.close_back_adjusted(plan, case.prices, used)
+    return prices.doubts(plan, case.prices, used, map(as_contract, rows), since)
 
 
 def _settlement_holds(case: Case, plan: Plan) -> Iterator[Hold]:
     yield from settling.prices_disagree(plan, case.final_prices)
+    yield from settling.prices_outdated(plan, case.final_prices, case.reference_prices)
     yield from settling.price_implausible(plan, case.final_prices)
 
 
@@ -169,13 +166,22 @@ def _position_holds(case: Case, plan: Plan, chosen: Sequence[Book], cum_day: dat
     yield from positions.behind_or_stale(chosen, cum_day)
     yield from positions.expired(chosen, cum_day)
     yield from positions.already_adjusted(chosen, plan)
-    firsts = [Book(snapshot, books.rows_of(snapshot, case.read)) for snapshot in case.late]
-    yield from positions.late_source(chosen, firsts, plan.day or cum_day)
     for name, notice, trail in recent_actions(case, cum_day - books.RECENT):
         before = [
             row for snapshot in (trail.series if trail else ()) for row in books.rows_of(snapshot, case.read)
         ]
         yield from positions.not_booked(chosen, name, notice.effective_date or cum_day, before)
+
+
+def _of_the_sources(
+    case: Case, chosen: Sequence[Book], used: Sequence[Quote], cum_day: date
+) -> Iterator[Hold]:
+    """What may be missing, also where no position seems to be left."""
+    firsts = [Book(snapshot, books.rows_of(snapshot, case.read)) for snapshot in case.late]
+    yield from positions.late_source(chosen, firsts, first_day(case.notice) or cum_day)
+    yield from _resend_failed(
+        case, [*(book.snapshot.source for book in chosen), *(own.source for own in used)]
+    )
 
 
 def _resend_failed(case: Case, sources: Sequence[str]) -> Iterator[Hold]:

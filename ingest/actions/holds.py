@@ -21,6 +21,7 @@ class Check(StrEnum):
     ALREADY_ADJUSTED = "already_adjusted"
     RESEND_FAILED = "resend_failed"
     FINAL_PRICES_DISAGREE = "final_prices_disagree"
+    FINAL_PRICES_OUTDATED = "final_prices_outdated"
     FINAL_PRICE_IMPLAUSIBLE = "final_price_implausible"
     CLOSE_ON_A_HOLIDAY = "close_on_a_holiday"
     UNNAMED_PRODUCT = "unnamed_product"

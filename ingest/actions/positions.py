@@ -7,7 +7,7 @@ from decimal import Decimal
 from itertools import combinations
 from typing import Any
 
-from ingest.actions.books import RECENT, Book, Row, expiry_month, holder, may_be_one, series_key, series_name
+from ingest.actions.books import RECENT, Book, Row, holder, lots, may_be_one, series_key, series_name
 from ingest.actions.holds import Check, Hold, hold, more
 from ingest.actions.names import is_second_try
 from ingest.engine.plan import Plan
@@ -153,10 +153,6 @@ def replaced(books: Sequence[Book]) -> Iterator[Hold]:
 
 def _kept(old: Sequence[Row], new: Sequence[Row]) -> list[Row]:
     """The old positions that the new book still has, if only with another strike, as after an adjustment."""
-
-    def lots(row: Row) -> tuple[Any, ...]:
-        return row["product"], expiry_month(row), row.get("call_put"), holder(row), row.get("position")
-
     same_series, same_lots = _shared(old, new), {lots(row) for row in new if row.get("position")}
     return [row for row in old if lots(row) in same_lots or row in same_series]
 

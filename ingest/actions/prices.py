@@ -91,6 +91,16 @@ def files_of(quotes: Iterable[Quote]) -> dict[str, str]:
     return {quote.source: quote.name for quote in quotes}
 
 
+def doubts(
+    plan: Plan, prices: Prices, used: Sequence[Quote], contracts: Iterable[Contract], since: date
+) -> Iterator[Hold]:
+    """All checks on a close."""
+    yield from closes_disagree(prices, used)
+    yield from close_implausible(plan, prices, used, contracts, since)
+    yield from close_on_a_holiday(plan, prices)
+    yield from close_back_adjusted(plan, prices, used)
+
+
 def closes_disagree(prices: Prices, used: Sequence[Quote]) -> Iterator[Hold]:
     if rivals := [quote for quote in prices.standing if quote not in used]:
         yield hold(

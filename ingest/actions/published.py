@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ingest.actions.books import Row, expiry_month, series_name
 from ingest.actions.holds import Check, Hold, hold, more
 from ingest.actions.prices import Quote, files_of
+from ingest.checks.close import PRICE_NAMES
 from ingest.engine.equalization import published_for
 from ingest.engine.factor import PENCE_PER_POUND, r_factor
 from ingest.engine.plan import Plan
@@ -21,7 +22,6 @@ from ingest.model.result import Figure, Result
 from ingest.model.series import OPTION_TYPES, Series
 from ingest.tables.cells import expiry_day
 
-_PRICES = {"close": "close", "other_close": "other share's close", "fx": "exchange rate"}
 _TICK_PLACES = range(5)
 
 
@@ -48,7 +48,7 @@ def against_prices(plan: Plan, quotes: Sequence[Quote]) -> Iterator[Match]:
         market = quote.market.model_copy(update={"currency": quote.market.currency or result.currency})
         prices = [
             Match(label, _in_unit_of(market.currency, result, name), ours, quote)
-            for name, label in _PRICES.items()
+            for name, label in PRICE_NAMES.items()
             if (ours := getattr(market, name)) and getattr(result, name)
         ]
         yield from prices

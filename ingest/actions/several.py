@@ -10,11 +10,17 @@ from ingest.model.notice import Notice, doubt
 
 # A mail has logos, calendar entries and signatures beside its notice.
 _OF_NO_CONCERN = ("unknown_format", "empty", "not_a_notice")
+_OF_A_TEXT = (".rtf", ".doc", ".docx", ".odt", ".pdf")
 
 
 def is_lost(notice: Notice) -> bool:
     """Whether a file that was not read may well have been a notice."""
-    return not notice.is_notice and notice.findings[0].code not in _OF_NO_CONCERN
+    if notice.is_notice:
+        return False
+    cause = notice.findings[0].code
+    return cause not in _OF_NO_CONCERN or (
+        cause == "unknown_format" and _name(notice).lower().endswith(_OF_A_TEXT)
+    )
 
 
 def one_record(own: Notice, inner: Sequence[Notice]) -> Notice:
@@ -34,7 +40,7 @@ def one_record(own: Notice, inner: Sequence[Notice]) -> Notice:
         if notice is latest or finding.status == "needs_review"
     ]
     findings += (doubt("attachment", None, message) for message in lost)
-    if any(_said(notice) != _said(latest) for notice in notices):
+    if any(said(notice) != said(latest) for notice in notices):
         listed = "; ".join(
             f"{notice.company}, {' and '.join(map(describe, notice.events))}" for notice in notices
         )
@@ -45,7 +51,7 @@ def one_record(own: Notice, inner: Sequence[Notice]) -> Notice:
     return latest.with_findings(findings)
 
 
-def _said(notice: Notice) -> dict[str, object]:
+def said(notice: Notice) -> dict[str, object]:
     return {name: value for name, value in values_of(notice).items() if name not in ("language", "status")}
 
 

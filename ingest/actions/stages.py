@@ -1,5 +1,6 @@
 """The documents of one offer: a later stage puts aside what an earlier one said of its own days."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 from typing import Any
@@ -71,15 +72,26 @@ def timeline(sources: Sequence[Source]) -> list[Stage]:
 
 def final_prices(sources: Sequence[Source], findings: list[Finding]) -> list[FinalPrice]:
     """The best source's price for each series. A new reference price voids the lists before it."""
-    prices: dict[tuple[object, ...], tuple[FinalPrice, Source]] = {}
-    for source in (source for source in sources if not any(_revalues(other, source) for other in sources)):
-        for price in source.notice.settlement.prices if source.notice.settlement else ():
-            best, its_source = prices.setdefault(price.series, (price, source))
-            if best != price and not its_source.supersedes(source):
-                findings.append(
-                    _disagreement(best, its_source, price, source, list(prices).index(price.series))
-                )
-    return [price for price, _ in prices.values()]
+    said = (
+        (price, source)
+        for source in sources
+        if source.notice.settlement and not any(_revalues(other, source) for other in sources)
+        for price in source.notice.settlement.prices
+    )
+    taken: list[tuple[FinalPrice, Source]] = []
+    places: dict[tuple[object, ...], list[int]] = defaultdict(list)
+    for price, source in said:
+        same = places[price.series[:4]]
+        rivals = [place for place in same if taken[place][0].contradicts(price)]
+        findings += (
+            _disagreement(*taken[place], price, source, place)
+            for place in rivals
+            if not taken[place][1].supersedes(source)
+        )
+        if not rivals and all(taken[place][0].series != price.series for place in same):
+            same.append(len(taken))
+            taken.append((price, source))
+    return [price for price, _ in taken]
 
 
 def _revalues(later: Source, earlier: Source) -> bool:

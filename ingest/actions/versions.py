@@ -15,7 +15,7 @@ from ingest.tables import extras
 from ingest.tables.write import as_block, write_csv
 
 EUREX = "Eurex's result"
-_FIGURES = ("strike", "version", "contract_size", "settlement_price")
+FIGURES = ("strike", "version", "contract_size", "settlement_price")
 _DECISIVE = (
     "effective_date",
     "product",
@@ -147,13 +147,13 @@ def says_the_same(new: Version, old: Handed) -> bool:
     return new.digest == old.digest or (new.figures == old.figures and new.trail.inputs == old.inputs)
 
 
-def unadjusted(rows: Sequence[Row], trail: Trail) -> Version:
-    """The series as they were, which undoes the version that is out."""
+def unadjusted(rows: Sequence[Row], before: Sequence[Row], trail: Trail) -> Version:
+    """The series as they were just `before` the action, which undoes the version that is out."""
     after = {"equalization_payment": None, "note": f"not adjusted: {trail.withdrawn}"}
     return Version(
         [
-            row | {"adjusted": False} | {f"new_{name}": row.get(name) for name in _FIGURES} | after
-            for row in rows
+            row | {"adjusted": False} | {f"new_{name}": then.get(name) for name in FIGURES} | after
+            for row, then in zip(rows, before, strict=True)
         ],
         trail,
     )

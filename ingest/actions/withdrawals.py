@@ -3,6 +3,7 @@
 from ingest.actions import books, versions
 from ingest.actions.books import Row
 from ingest.actions.case import Case
+from ingest.actions.figures import as_before
 from ingest.actions.versions import Handed, Trail, Version
 from ingest.model.notice import Notice
 
@@ -41,4 +42,5 @@ def withdrawal(case: Case, why: str, rows: list[Row] | None = None) -> Version |
         series=tuple(snapshots) if rows else (),
         withdrawn=why,
     )
-    return versions.unadjusted(rows or [{"product": product.code} for product in case.notice.products], trail)
+    named = [{"product": product.code} for product in case.notice.products]
+    return versions.unadjusted(rows or named, as_before(case, rows) if rows else named, trail)

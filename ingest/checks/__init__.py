@@ -1,1 +1,1 @@
-"""A record held against itself: the same checks for a record that was read and one that was corrected."""
+"""A record held against itself, the market and its close; alike whether it was read or corrected."""

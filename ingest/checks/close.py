@@ -20,7 +20,7 @@ LOOK_BACK_DAYS = _MOVES[-1][0]
 _OFFER_FACTOR = Fraction("1.25")
 _HIGHEST_FACTOR = Decimal("0.999")
 _EARLIER_PRICES = 3
-_PRICE_NAMES = {"close": "close", "other_close": "other share's close", "fx": "exchange rate"}
+PRICE_NAMES = {"close": "close", "other_close": "other share's close", "fx": "exchange rate"}
 
 
 class Contract(NamedTuple):
@@ -50,7 +50,7 @@ def implausibility(
     # A product of unknown type may be a dividend future, whose price says nothing against the close.
     if not is_borne_out and (future := next((f for f in same_day if _type(f, plan)), None)):
         return f"the close {close} does not fit the future {future.product}, which settled at {future.price}"
-    causes = [_against_earlier(plan.market, name, day, earlier) for name in _PRICE_NAMES if name != "close"]
+    causes = [_against_earlier(plan.market, name, day, earlier) for name in PRICE_NAMES if name != "close"]
     if not is_borne_out:
         older = [(f.as_of, Market(close=f.price)) for f in futures if f.as_of and _type(f, plan)]
         causes += [
@@ -100,7 +100,7 @@ def _against_earlier(
         for age, _, price in known
     ):
         return None
-    return f"the {_PRICE_NAMES[name]} {value} is far from the {known[0][2]} of {known[0][1]}"
+    return f"the {PRICE_NAMES[name]} {value} is far from the {known[0][2]} of {known[0][1]}"
 
 
 def _against_the_offer(plan: Plan, close: Decimal) -> str | None:

@@ -1,6 +1,5 @@
 """Holds a record against itself. These checks see no text, so a corrected record passes the same ones."""
 
-import re
 from collections.abc import Iterator
 from decimal import Decimal
 from itertools import pairwise
@@ -10,7 +9,7 @@ from ingest.engine.calendar import is_trading_day
 from ingest.engine.settlement import is_out_of_bounds
 from ingest.engine.verify import compare_factor, unstated_dividend, verify
 from ingest.model.events import IsinChange, Offer, Split, kind_label
-from ingest.model.identifiers import is_isin
+from ingest.model.identifiers import PRODUCT_CODE, is_isin
 from ingest.model.notice import Finding, Notice, doubt
 from ingest.rules import Rules
 
@@ -66,7 +65,7 @@ def _identifiers(notice: Notice) -> Iterator[Finding]:
             )
     seen = set()
     for index, product in enumerate(notice.products):
-        if not re.fullmatch(r"(?=\d*[A-Z])[A-Z0-9]{2,4}", product.code) or product.code in seen:
+        if not PRODUCT_CODE.fullmatch(product.code) or product.code in seen:
             yield doubt(
                 "product_code",
                 f"products.{index}.code",

@@ -191,6 +191,8 @@ def _notice(name: str, reader: "Reader", root: Path, rules: Path | None) -> "Not
         action = get_action(store, name)
         if action["state"] == "rejected":
             raise IngestError(f"{action['id']}: the action was rejected, so there is nothing to adjust")
+        if action["state"] == "needs_review":
+            raise IngestError(f"{action['id']}: needs review: {action['detail']}; decide on it first")
         return record_of(store, action)
 
 

@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
+from ingest.cli.filters import Isin, Product, Since, Status, Until, filters_of
 from ingest.cli.options import DEFAULT_STORE, RulesOption, StoreOption, open_store
-from ingest.cli.stored import Isin, Product, Since, Status, Until, filters_of, write_all
 
 
 class Export(StrEnum):
@@ -37,7 +37,8 @@ def export(
     rules: RulesOption = None,
 ) -> None:
     """Export actions for other systems."""
-    from ingest.cli.output import say, whole_output
+    from ingest.cli.output import counted, say, whole_output, write_all
+    from ingest.export.factors import NO_PLACE
     from ingest.store import exporting
     from ingest.store.messages import export_messages
 
@@ -50,6 +51,6 @@ def export(
         else:
             with whole_output(out) as file:
                 count, skipped = exporting.export_file(opened, filters, output_format.value, file)
-    say(f"{count} actions exported to {out}")
+    say(f"{counted(count, 'action')} exported to {out}")
     for reason, number in skipped.items():
-        say(f"{number} left out: {reason}")
+        say(f"{number} {reason}" if reason.startswith(NO_PLACE) else f"{number} left out: {reason}")

@@ -24,6 +24,9 @@ from ingest.cli.options import (
 )
 
 if TYPE_CHECKING:
+    from collections import Counter
+
+    from ingest.actions.factors import Gap
     from ingest.intake.backfill import Tally
 
 SAMPLES = Path(__file__).parents[1] / "samples"
@@ -111,7 +114,7 @@ def backfill(
     ocr: OcrOption = Ocr.auto,
 ) -> None:
     """Read folders and archives of old notices into the store. A second start resumes."""
-    from ingest.cli.output import say, show_gaps
+    from ingest.cli.output import say
     from ingest.intake.backfill import find_entries, take_in
     from ingest.intake.pool import Pool
     from ingest.store import factors
@@ -129,7 +132,7 @@ def backfill(
             )
         gaps = factors.gaps(opened)
     _summarise(tally)
-    show_gaps(gaps)
+    _show_gaps(gaps)
     if stops:
         say(f"stopped with {total - tally.outcomes.total()} files left; run the same command to go on")
         raise typer.Exit(1)
@@ -177,6 +180,19 @@ def _summarise(tally: "Tally") -> None:
     table(rows, ("status", "cause", "files") if rows else (), "  ")
     for name in tally.delivered:
         emit(f"outbox: {name}")
+
+
+def _show_gaps(gaps: "Counter[Gap | None]") -> None:
+    """How much of the store is a usable history, and what would complete the rest."""
+    from ingest.actions.factors import REMEDIES
+    from ingest.cli.output import counted, emit, table
+
+    idle = gaps["no factor"] + gaps["cancelled"]
+    emit(
+        f"{counted(gaps.total(), 'action')} in the store: {gaps[None]} usable in the factor history"
+        + f", {idle} without a factor or cancelled" * bool(idle)
+    )
+    table(((gaps[gap], f"need {remedy}") for gap, remedy in REMEDIES.items() if gaps[gap]), indent="  ")
 
 
 def reread(

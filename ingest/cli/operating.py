@@ -16,7 +16,7 @@ _COMING_SHOWN = 10
 
 def status(json: JsonOption = False, store: StoreOption = DEFAULT_STORE, rules: RulesOption = None) -> None:
     """List what needs a person, most urgent first. Exits 1 if anything is due."""
-    from ingest.cli.output import emit, emit_json, say
+    from ingest.cli.output import counted, emit, emit_json, say
     from ingest.store import status as looking
 
     with open_store(store, rules) as opened:
@@ -29,6 +29,8 @@ def status(json: JsonOption = False, store: StoreOption = DEFAULT_STORE, rules: 
         for matter in due:
             _show(matter)
             emit(f"    to do: {matter.remedy}")
+        if any(matter.kind in ("review", "hold") for matter in due):
+            say("decide on the review page, or with `eurex-ingest decide ID`; its --help lists the decisions")
         emit(f"{len(due)} due" if due else "nothing needs a person")
         if coming:
             emit()
@@ -40,7 +42,7 @@ def status(json: JsonOption = False, store: StoreOption = DEFAULT_STORE, rules: 
         for matter in coming[:_COMING_SHOWN]:
             _show(matter)
     if history:
-        say(f"{history} backfilled actions of the past are open too; `eurex-ingest list` shows them")
+        say(f"not listed: {counted(history, 'backfilled action')} of the past, for which no series wait")
     if due:
         raise typer.Exit(1)
 

@@ -9,14 +9,9 @@ import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, TYPE_CHECKING
+from typing import IO
 
 from ingest.model.errors import IngestError
-
-if TYPE_CHECKING:
-    from collections import Counter
-
-    from ingest.actions.factors import Gap
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]+")
 _NUMBER = re.compile(r"-?[\d.]*")
@@ -38,6 +33,10 @@ def emit_json(value: object) -> None:
 def say(text: str) -> None:
     sys.stdout.flush()
     print(one_line(text), file=sys.stderr)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}" + "s" * (number != 1)
 
 
 def table(rows: Iterable[Sequence[object]], header: Sequence[str] = (), indent: str = "") -> None:
@@ -77,13 +76,11 @@ def whole_output(path: Path | None) -> Iterator[IO[bytes]]:
             partial.unlink()
 
 
-def show_gaps(gaps: "Counter[Gap | None]") -> None:
-    """How much of the store is a usable history, and what would complete the rest."""
-    from ingest.actions.factors import REMEDIES
-
-    idle = gaps["no factor"] + gaps["cancelled"]
-    emit(
-        f"{gaps.total()} actions in the store: {gaps[None]} usable in the factor history"
-        + f", {idle} without a factor or cancelled" * bool(idle)
-    )
-    table(((gaps[gap], f"need {remedy}") for gap, remedy in REMEDIES.items() if gaps[gap]), indent="  ")
+def write_all(folder: Path, files: dict[str, bytes]) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise IngestError(f"{folder}: cannot be made a folder ({error.strerror}); name another") from error
+    for name, content in files.items():
+        with whole_output(folder / name) as file:
+            file.write(content)

@@ -116,7 +116,7 @@ def regress(
 ) -> None:
     """Compare each document in a folder with its expected record."""
     from ingest import regress as regression
-    from ingest.cli.output import emit, table
+    from ingest.cli.output import counted, emit, table
     from ingest.intake.pool import Pool
 
     verdicts = []
@@ -124,7 +124,9 @@ def regress(
         for verdict in regression.run(folder, pool, update):
             verdicts.append(verdict)
             if not verdict.passed:
-                outcome = verdict.trouble or verdict.status.replace("_", " ")
+                outcome = (
+                    "expectation written" if update else verdict.trouble or verdict.status.replace("_", " ")
+                )
                 emit(f"{verdict.path}: {outcome}{' - SILENT ERROR' * verdict.is_silent}")
                 table(
                     ((d.field, f"expected {d.expected}", f"got {d.got}") for d in verdict.differences),
@@ -139,6 +141,6 @@ def regress(
     failures = sum(not verdict.passed for verdict in verdicts)
     emit(
         f"\n{len(verdicts) - failures} of {len(verdicts)} documents as expected"
-        + (f"; {failures} expectations written" if update else "")
+        + (f"; {counted(failures, 'expectation')} written" if update else "")
     )
     raise typer.Exit(bool(failures) and not update)

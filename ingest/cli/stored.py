@@ -1,12 +1,12 @@
 """Commands on what the store holds."""
 
-from datetime import datetime
 from enum import Enum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ingest.cli.filters import Isin, Product, Since, Status, Until, filters_of
 from ingest.cli.options import (
     DEFAULT_STORE,
     JsonOption,
@@ -18,41 +18,16 @@ from ingest.cli.options import (
     open_store,
     store_reader,
 )
-from ingest.model.states import STATES
 
 if TYPE_CHECKING:
-    from ingest.store.queries import Filters, Row
+    from ingest.store.queries import Row
 
-_STATUSES = (
-    "accepted",
-    *STATES,
-    "not_a_notice",
-    "unreadable",
-    "series",
-    "prices",
-    "final_prices",
-    "products",
-    "holidays",
-    "container",
-)
 _OF_THE_RECORD = ("events", "products", "isin", "effective_date", "derived")
 _DERIVED = " *"
 Id = Annotated[str, typer.Argument(metavar="ID", help="An action's id, or the start of it.")]
-Isin = Annotated[str | None, typer.Option("--isin", metavar="ISIN")]
-Product = Annotated[str | None, typer.Option("--product", metavar="CODE")]
-Status = Annotated[
-    str | None, typer.Option("--status", metavar="STATUS", help=f"One of {', '.join(_STATUSES)}.")
-]
-Since = Annotated[
-    datetime | None,
-    typer.Option("--from", formats=["%Y-%m-%d"], metavar="DATE", help="The earliest ex-date."),
-]
-Until = Annotated[
-    datetime | None, typer.Option("--to", formats=["%Y-%m-%d"], metavar="DATE", help="The latest ex-date.")
-]
 
 
-class Verdict(Enum):
+class Decision(Enum):
     correct = "correct"
     approve = "approve"
     confirm = "confirm"
@@ -61,17 +36,6 @@ class Verdict(Enum):
     split = "split"
     release = "release"
     exclude = "exclude"
-
-
-def filters_of(
-    isin: str | None, product: str | None, status: str | None, since: datetime | None, until: datetime | None
-) -> "Filters":
-    from ingest.model.errors import UsageError
-    from ingest.store.queries import Filters
-
-    if status and status not in _STATUSES:
-        raise UsageError(f"--status {status!r} is not one of {', '.join(_STATUSES)}")
-    return Filters(isin, product, status, since.date() if since else None, until.date() if until else None)
 
 
 def list_(
@@ -150,7 +114,7 @@ def show(name: Id, json: JsonOption = False, store: StoreOption = DEFAULT_STORE)
 def decide(
     name: Id,
     verdict: Annotated[
-        Verdict, typer.Argument(metavar="correct|approve|confirm|reject|reopen|split|release|exclude")
+        Decision, typer.Argument(metavar="correct|approve|confirm|reject|reopen|split|release|exclude")
     ],
     values: Annotated[
         list[str] | None,
@@ -175,11 +139,11 @@ def decide(
     from ingest.store import review as reviewing
     from ingest.store.queries import documents_of, get_action
 
-    files = (values or []) if verdict in (Verdict.split, Verdict.exclude) else []
+    files = (values or []) if verdict in (Decision.split, Decision.exclude) else []
     pairs = [] if files else [value.partition("=") for value in values or ()]
-    if bool(pairs) != (verdict == Verdict.correct) or not all(sign for _, sign, _ in pairs):
+    if bool(pairs) != (verdict == Decision.correct) or not all(sign for _, sign, _ in pairs):
         raise UsageError("give FIELD=VALUE pairs with correct, and only with it")
-    if verdict == Verdict.exclude and not files:
+    if verdict == Decision.exclude and not files:
         raise UsageError("exclude needs the name of a file; `eurex-ingest show` gives it with the hold")
     with open_store(store, rules) as opened:
         documents = documents_of(opened, get_action(opened, name)["id"])
@@ -205,7 +169,7 @@ def fixture(
     rules: RulesOption = None,
 ) -> None:
     """Save an action's documents, with their reviewed records, as regression fixtures."""
-    from ingest.cli.output import emit
+    from ingest.cli.output import emit, write_all
     from ingest.regress import fixture_files
     from ingest.store.queries import get_action
 
@@ -214,19 +178,6 @@ def fixture(
     write_all(folder, files)
     for file_name in files:
         emit(str(folder / file_name))
-
-
-def write_all(folder: Path, files: dict[str, bytes]) -> None:
-    from ingest.cli.output import whole_output
-    from ingest.model.errors import IngestError
-
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise IngestError(f"{folder}: cannot be made a folder ({error.strerror}); name another") from error
-    for name, content in files.items():
-        with whole_output(folder / name) as file:
-            file.write(content)
 
 
 def review(

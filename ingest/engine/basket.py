@@ -43,9 +43,7 @@ def basket_after(plan: Plan, contract_size: Decimal | None) -> Basket | None:
 
 def deliverable(plan: Plan, series: Series) -> str | None:
     """What one contract delivers after a spin-off, such as "100 Alpha AG + 25 Beta AG"."""
-    size = series.contract_size or (
-        plan.products[series.product].standard_size if series.version == 0 else None
-    )
+    size = plan.size_of(series)
     parts = plan.market.basket or _share_and_entitlement(plan)
     if not (size and parts) or plan.products[series.product].type == "dividend_future":
         return None

@@ -22,6 +22,11 @@ def next_trading_day(day: date, calendar: Calendar) -> date:
     return day if is_trading_day(day, calendar) else next_trading_day(day, calendar)
 
 
+def previous_trading_day(day: date, calendar: Calendar) -> date:
+    day -= timedelta(days=1)
+    return day if is_trading_day(day, calendar) else previous_trading_day(day, calendar)
+
+
 def first_day(notice: Notice) -> date | None:
     """From this day on, series show the action. A settlement's cash may be booked before it takes effect."""
     booked = notice.settlement.booking_date if notice.settlement else None
@@ -35,7 +40,4 @@ def last_cum_day(notice: Notice, calendar: Calendar) -> date | None:
         return notice.last_cum_day
     if notice.settlement and (last := notice.settlement.last_trading_day) and last < first:
         return last
-    day = first - timedelta(days=1)
-    while not is_trading_day(day, calendar):
-        day -= timedelta(days=1)
-    return day
+    return previous_trading_day(first, calendar)

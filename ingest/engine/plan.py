@@ -14,7 +14,10 @@ from ingest.model.errors import IngestError, UsageError
 from ingest.model.events import SpinOff
 from ingest.model.notice import Notice, Product
 from ingest.model.result import PRICES
+from ingest.model.series import Series
 from ingest.rules.schema import Conventions, Rounding
+
+_CORRECT = "correct the record first: on the review page, or by typing it as JSON; see docs/record.md"
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,6 +40,14 @@ class Plan:
     final_prices: PriceList
     successors: dict[str, Successor]
     warnings: tuple[str, ...]
+
+    def factor_of(self, product: str) -> Decimal | None:
+        return self.product_factors.get(product) or self.factor.r
+
+    def size_of(self, series: Series) -> Decimal | None:
+        """Where none is given, version 0 is taken to have the standard size."""
+        standard = self.products[series.product].standard_size if series.version == 0 else None
+        return series.contract_size or standard
 
 
 def make_plan(notice: Notice, given: Market, conventions: Conventions) -> Plan:
@@ -87,6 +98,12 @@ def _without_a_factor(notice: Notice, given: Market) -> Factor | None:
     return None
 
 
+def may_be_in_pence(notice: Notice, market: Market, conventions: Conventions) -> bool:
+    """A split names no currency, and a British share may be listed in pence or in euros."""
+    is_british = (notice.isin or "").startswith(conventions.listing.pence_countries)
+    return is_british and not listing_currency(notice.events, market)
+
+
 def with_published(given: Market, notice: Notice) -> Market:
     """A result page supplies what the caller leaves out. Its factor holds only for its own prices."""
     result = notice.result
@@ -101,7 +118,7 @@ def with_published(given: Market, notice: Notice) -> Market:
 def _refuse_unfit(notice: Notice, conventions: Conventions) -> None:
     name = notice.source or notice.company or "the record"
     if notice.status not in ("accepted", "incomplete"):
-        remedy = "; correct the record first" if notice.is_notice else ""
+        remedy = f"; {_CORRECT}" if notice.is_notice else ""
         raise IngestError(f"{name}: {notice.status.replace('_', ' ')}: {'; '.join(notice.problems)}{remedy}")
     if notice.stage == "lapsed":
         raise IngestError(
@@ -113,7 +130,7 @@ def _refuse_unfit(notice: Notice, conventions: Conventions) -> None:
         raise IngestError(f"{name}: the record has no event; add one under 'events'")
     conflict = printed.formula_conflict(notice) or printed.lot_conflict(notice, conventions)
     if conflict:
-        raise IngestError(f"{name}: needs review: {conflict.message}; correct the record first")
+        raise IngestError(f"{name}: needs review: {conflict.message}; {_CORRECT}")
 
 
 def _refuse_misordered_basket(notice: Notice, market: Market) -> None:
@@ -151,11 +168,11 @@ def _warnings(notice: Notice, market: Market, factor: Factor, conventions: Conve
         for field, name in (("effective_date", "ex-date"), ("last_cum_day", "last cum day"))
         if (derived := notice.derived.get(field))
     ]
-    published = {price.series: price for price in (notice.settlement.prices if notice.settlement else ())}
+    published = notice.settlement.prices if notice.settlement else ()
     warnings += [
-        f"the given price of {price.name} is {price.price}, and the notice's {published[price.series].price}"
+        f"the given price of {price.name} is {price.price}, and the notice's {other.price}"
         for price in market.final_prices
-        if published.get(price.series, price) != price
+        for other in filter(price.contradicts, published)
     ]
     if market.final_prices and factor.method != "fair_value":
         raise UsageError("final prices are given, but this action settles no contract")
@@ -166,6 +183,8 @@ def _warnings(notice: Notice, market: Market, factor: Factor, conventions: Conve
         warnings.append(
             f"the close is taken to be in {assumed}; if it is not, give --currency (pence are GBX)"
         )
+    if factor.r and may_be_in_pence(notice, market, conventions):
+        warnings.append("if the share is quoted in pence, give --currency GBX: strikes then have no decimals")
     if market.fx and all(getattr(event, "currency", None) in (None, assumed) for event in notice.events):
         raise UsageError("an exchange rate is given, but no other currency: give the listing's --currency")
     if (

@@ -80,7 +80,7 @@ def terms_of(series: Series, plan: Plan, idle: Set[str]) -> Terms:
         return Terms(unchanged(series, note))
     if product in idle or product in plan.published_unadjusted:
         return Terms(unchanged(series, NO_OPEN_INTEREST))
-    r = plan.product_factors.get(product) or plan.factor.r
+    r = plan.factor_of(product)
     if r is None:
         return Terms(_without_factor(series, plan))
     kind = series_type(series, plan)
@@ -91,9 +91,8 @@ def terms_of(series: Series, plan: Plan, idle: Set[str]) -> Terms:
     day = series.price_day or series.as_of
     if day and series.settlement_price and plan.last_cum_day and day < plan.last_cum_day:
         notes.append(f"the settlement price is of {day}, not of the last cum day")
-    size = series.contract_size
-    if size is None:
-        size = plan.products[product].standard_size if series.version == 0 else None
+    size = plan.size_of(series)
+    if series.contract_size is None:
         notes.append("version 0 is taken to have the standard size" if size else "no contract_size given")
     if kind in OPTION_TYPES:
         return _option(series, plan, kind, r, size, notes)
@@ -123,9 +122,7 @@ def closing(series: Series, expiry: date | None, plan: Plan) -> tuple[Closing, s
         notes.append(
             "value date: the day after the booking" if value_date else "the notice gives no value date"
         )
-    size = series.contract_size or (
-        plan.products[series.product].standard_size if series.version == 0 else None
-    )
+    size = plan.size_of(series)
     cash = None
     if series.position is None or size is None:
         notes.append("the cash needs position and contract_size")

@@ -7,7 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from ingest.engine.arithmetic import multiply, rounded, subtract, trimmed
+from ingest.engine.arithmetic import multiply, subtract, trimmed
 from ingest.model.deals import FinalPrice
 from ingest.model.series import Series
 
@@ -45,18 +45,12 @@ def final_price(prices: PriceList, series: Series, expiry: date | None) -> Decim
 
 def option_cash(position: Decimal, size: Decimal, price: Decimal) -> Decimal:
     """Booked as a premium."""
-    return _money(multiply(multiply(position, size), price))
+    return trimmed(multiply(multiply(position, size), price))
 
 
 def future_cash(position: Decimal, size: Decimal, price: Decimal, last_price: Decimal) -> Decimal:
     """Booked as variation margin."""
-    return _money(multiply(multiply(position, size), subtract(price, last_price)))
-
-
-def _money(amount: Decimal) -> Decimal:
-    """Exact, and with at least its cents."""
-    cents = rounded(amount, 2)
-    return (cents or cents.copy_abs()) if cents == amount else trimmed(amount)
+    return trimmed(multiply(multiply(position, size), subtract(price, last_price)))
 
 
 def is_out_of_bounds(price: FinalPrice, share: Decimal, is_stock_future: bool) -> bool:

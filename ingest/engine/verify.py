@@ -7,7 +7,7 @@ from typing import Literal
 
 from ingest.engine import contracts, printed
 from ingest.engine.arithmetic import multiply, rounded, to_decimal
-from ingest.engine.factor import lepo_price, r_factor
+from ingest.engine.factor import PENCE_PER_POUND, lepo_price, r_factor
 from ingest.model.adjustment import Market
 from ingest.model.base import Frozen
 from ingest.model.errors import IngestError
@@ -93,7 +93,7 @@ def _likely_cause(notice: Notice, result: Result, computed: Decimal | None) -> s
     match [event for event in notice.events if event.kind not in ADMINISTRATIVE]:
         case [CashPayout(amount=Decimal() as amount) as event] if r < 1 and not result.fx:
             amount_listed = Fraction(amount) * (
-                100 if (event.currency, result.currency) == ("GBP", "GBX") else 1
+                PENCE_PER_POUND if (event.currency, result.currency) == ("GBP", "GBX") else 1
             )
             ordinary = close - amount_listed / (1 - r)
             if 0 < ordinary < close / 4:

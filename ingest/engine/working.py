@@ -22,7 +22,7 @@ def working_lines(plans: Sequence[Plan], rows: Iterable[Series], idle: Set[str])
 def _series_working(series: Series, plans: Sequence[Plan], idle: Set[str]) -> Iterator[str]:
     for plan in plans:
         outcome = adjust_series(series, plan, idle)
-        r = plan.product_factors.get(series.product) or plan.factor.r
+        r = plan.factor_of(series.product)
         if outcome.adjusted and r and series_type(series, plan) != "basket_option":
             yield from _steps(series, outcome, plan, r)
         series = after(series, outcome, plan)
@@ -30,7 +30,7 @@ def _series_working(series: Series, plans: Sequence[Plan], idle: Set[str]) -> It
 
 def _steps(old: Series, new: Outcome, plan: Plan, r: Decimal) -> Iterator[str]:
     is_lepo = series_type(old, plan) == "lepo"
-    size = old.contract_size or plan.products[old.product].standard_size
+    size = plan.size_of(old)
     if old.strike is not None and new.new_strike is not None and not is_lepo:
         yield f"strike {old.strike:f} x {r:f} = {shown(multiply(old.strike, r))}, rounded {new.new_strike:f}"
     if size and new.new_contract_size:

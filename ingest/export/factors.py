@@ -15,7 +15,7 @@ _REASONS = {
     "no factor": "has no factor",
 }
 _UNKNOWN = "the factor is not known"
-_NO_PLACE = "of the cumulative factors only, for want of an ISIN or an ex-date"
+NO_PLACE = "without a cumulative factor, for want of an ISIN or an ex-date"
 
 
 def blocks(steps: Iterable[Step]) -> Iterator[Block]:
@@ -31,7 +31,7 @@ def left_out(steps: Iterable[Step]) -> Counter[str]:
     actions = defaultdict(list)
     for step in steps:
         if step.gap:
-            actions[_NO_PLACE if step.is_listed else _REASONS.get(step.gap, _UNKNOWN)].append(step.action)
+            actions[NO_PLACE if step.is_listed else _REASONS.get(step.gap, _UNKNOWN)].append(step.action)
     return Counter(
         {
             reason + _named(own) * (reason != _REASONS["no factor"]): len(own)

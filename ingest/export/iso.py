@@ -11,6 +11,7 @@ from typing import NamedTuple
 from xml.etree import ElementTree
 
 from ingest.engine.arithmetic import divide
+from ingest.engine.factor import PENCE_PER_POUND
 from ingest.model.base import plain
 from ingest.model.events import (
     ADMINISTRATIVE,
@@ -140,5 +141,5 @@ def _put(parent: ElementTree.Element, path: str, value: str | Decimal | Money | 
         # ISO 4217 has no code for pence.
         in_pence = value.currency == "GBX"
         parent.set("Ccy", "GBP" if in_pence else value.currency)
-        value = divide(value.amount, Decimal(100)) if in_pence else value.amount
+        value = divide(value.amount, Decimal(PENCE_PER_POUND)) if in_pence else value.amount
     parent.text = plain(value) if isinstance(value, Decimal) else clean_text(str(value))

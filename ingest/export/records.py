@@ -1,4 +1,4 @@
-"""Stored actions as JSON Lines and as table rows."""
+"""An action's exported record, its schema, and its rows in a table."""
 
 from collections.abc import Iterator
 from datetime import date

@@ -1,25 +1,31 @@
-"""Finds out what a file is, a notice or series or prices, and reads it. Runs in a worker."""
+"""Finds out whether a file is a notice, a table of some kind or a container, and reads it in a worker."""
 
 import hashlib
 import traceback
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import PurePath
 from typing import Literal, NamedTuple
 
-from ingest.actions.several import is_lost, one_record
+from ingest.actions.several import is_lost, one_record, said
 from ingest.checks.record import CHECK_PREFIX
 from ingest.model.errors import IngestError
 from ingest.model.notice import Notice, unreadable
 from ingest.read import limits
 from ingest.read.formats import is_image, is_pdf
-from ingest.read.mail import Member, is_mail
+from ingest.read.mail import Mail, Member, as_mime, is_mail
 from ingest.reader import Reader, Reading, printable
 from ingest.store.arrivals import Examined
 from ingest.tables import final_prices, prices, reference, series
-from ingest.tables.sheet import find_sheet
+from ingest.tables.sheet import MAX_TITLE_ROWS, find_sheet
 
-# A table further down is part of a notice.
+# A table further down may be part of a notice.
 _MAX_TITLE_ROWS = 10
+_OF_A_TABLE = (".csv", ".xlsx", ".xls")
+_NO_HEADER = (
+    "its header is of no known table; series need product and contract_size, and closes need isin, date "
+    "and close. A list of only product and isin goes to --known"
+)
 
 
 class Job(NamedTuple):
@@ -29,29 +35,15 @@ class Job(NamedTuple):
 
 
 def examine(reader: Reader, job: Job, depth: int = 0) -> Examined:
-    if not (is_pdf(job.data) or is_image(job.data) or is_mail(job.data)):
-        try:
-            if table := _as_table(job):
-                return table
-        except IngestError as error:
-            return failure(
-                job,
-                getattr(error, "code", "bad_table"),
-                str(error).removeprefix(f"{PurePath(job.source).name}: "),
-            )
+    if table := _as_table(job, _MAX_TITLE_ROWS):
+        return table
     own, members = reader.open(job.source, job.data, depth)
     if members:
         return _as_container(reader, job, own, members, depth)
-    if (
-        not own.notice.is_notice
-        and PurePath(job.source).suffix.lower() in (".csv", ".xlsx", ".xls")
-        and job.data
-    ):
-        return failure(
-            job,
-            "bad_table",
-            "its header names neither product and contract_size nor isin, date and close; add them",
-        )
+    if not own.notice.is_notice and (table := _as_table(job, MAX_TITLE_ROWS)):
+        return table
+    if not own.notice.is_notice and PurePath(job.source).suffix.lower() in _OF_A_TABLE and job.data:
+        return failure(job, "bad_table", _NO_HEADER)
     return _as_read(job, own)
 
 
@@ -74,6 +66,10 @@ def _as_container(reader: Reader, job: Job, own: Reading, members: list[Member],
         (replace(item, members=()), data) for item, data in inner if item.kind not in ("failed", "container")
     )
     cover = reader.with_cover(own, records, members)
+    if cover.is_notice and not own.notice.is_notice:
+        others = {record.source for record in records if record.is_notice and said(record) != said(cover)}
+        files = [file for file in kept if file[0].source in others]
+        kept += tuple(_each_under_the_cover(reader, reader.cover_text(own, records, members), files))
     lost = [record for record in records if is_lost(record)]
     if cover.is_notice:
         return replace(
@@ -85,6 +81,17 @@ def _as_container(reader: Reader, job: Job, own: Reading, members: list[Member],
     return Examined(
         job.sha256, job.source, "container", "container", own.format, message=f"it holds {held}", members=kept
     )
+
+
+def _each_under_the_cover(
+    reader: Reader, text: str, files: Sequence[tuple[Examined, bytes]]
+) -> Iterator[tuple[Examined, bytes]]:
+    """A document belongs to one action, so each further notice gets a mail of its own with these words."""
+    for item, data in files:
+        mail = as_mime(Mail("", [(text, False)], [Member(PurePath(item.source).name, data)], []))
+        job = Job(hashlib.sha256(mail).hexdigest(), f"{item.source} with its cover.eml", mail)
+        if (covered := examine(reader, job)).kind == "notice":
+            yield replace(covered, members=()), mail
 
 
 def _as_read(job: Job, reading: Reading) -> Examined:
@@ -111,17 +118,32 @@ def failure(job: Job, cause: str, message: str) -> Examined:
 
 
 def internal_error(job: Job, error: Exception) -> Examined:
-    traceback.print_exception(error)
-    return failure(job, "bug", f"an internal error ({error!r}); please report it with the file")
+    return failure(job, "bug", reported(error))
 
 
-def _as_table(job: Job) -> Examined | None:
+def reported(bug: Exception) -> str:
+    """A bug keeps its traceback, and the batch goes on."""
+    traceback.print_exception(bug)
+    return f"an internal error ({bug!r}); please report it with the file"
+
+
+def _as_table(job: Job, title_rows: int) -> Examined | None:
+    if is_pdf(job.data) or is_image(job.data) or is_mail(job.data):
+        return None
+    try:
+        return _table(job, title_rows)
+    except IngestError as error:
+        message = str(error).removeprefix(f"{PurePath(job.source).name}: ")
+        return failure(job, getattr(error, "code", "bad_table"), message)
+
+
+def _table(job: Job, title_rows: int) -> Examined | None:
     sheet = find_sheet(
         PurePath(job.source).name,
         job.data,
         lambda row: any(kind.is_header(row) for kind in (reference, prices, final_prices, series)),
     )
-    if sheet is None or sheet.header_row > _MAX_TITLE_ROWS:
+    if sheet is None or sheet.header_row > title_rows:
         return None
     kind = sheet.format
     if sheet.delimiter:

@@ -20,7 +20,7 @@ from ingest.intake.readiness import Signature, Tracker, signature
 from ingest.intake.sources import Entry, below, entries, walk
 from ingest.model.errors import UsageError
 from ingest.reader import printable
-from ingest.store import deliveries, status, watchers
+from ingest.store import deliveries, news, watchers
 from ingest.store.folder import Store, StoreWriteError
 from ingest.store.queries import Row, has_failed
 from ingest.store.unfinished import NOTE_SUFFIX
@@ -56,7 +56,7 @@ class Inbox:
         self.folder, self.store, self.pool, self.tracker = folder, store, pool, tracker
         self._notifier = notifier
         self._pulse: watchers.Pulse | None = None
-        self._logged = status.last_transition(store)
+        self._logged = news.last_transition(store)
         self._stopped = False
         self._moved: dict[Path, tuple[int, float, Path]] = {}
         self._trouble: dict[str, str] = {}
@@ -186,7 +186,7 @@ class Inbox:
         self._announce(delivered, intake.moved > before)
 
     def _announce(self, delivered: list[str], has_moved: bool) -> None:
-        changes, self._logged = status.transitions_after(self.store, self._logged, date.today())
+        changes, self._logged = news.transitions_after(self.store, self._logged, date.today())
         for action, state in changes:
             log.info("%s: %s", action, " ".join(state.split()))
         for name in delivered:
@@ -218,9 +218,7 @@ class Inbox:
         self._trouble.pop(str(path), None)
         self._moved[target] = mark[0], time.monotonic(), path
         for entry, stored, is_new in results:
-            outcome = stored["status"].replace("_", " ") + (
-                f": {stored['message']}" if stored["message"] else ""
-            )
+            outcome = _outcome(stored)
             action = f" [{stored['action']}]" if stored["action"] else ""
             log.info(
                 "%s: %s%s%s",
@@ -264,3 +262,9 @@ def _free_name(folder: Path, name: str) -> Path:
         folder / (f"{stem} ({number}){suffix}" if number > 1 else stem + suffix) for number in count(1)
     )
     return next(path for path in candidates if not path.exists())
+
+
+def _outcome(stored: Row) -> str:
+    """A dismissal's message begins with what it is."""
+    status = "" if stored["status"] == "not_a_notice" else stored["status"].replace("_", " ")
+    return ": ".join(filter(None, (status, stored["message"])))

@@ -16,6 +16,7 @@ from ingest.actions.attention import Matter, news
 from ingest.model.errors import UsageError
 from ingest.store import status
 from ingest.store.folder import Store
+from ingest.store.news import mark_told, told
 
 _RUN_SECONDS, _RETRY_SECONDS, _LOOK_SECONDS, _LAST_SECONDS = 60, 60, 5, 10
 log = logging.getLogger("eurex-ingest")
@@ -60,7 +61,7 @@ class Notifier:
                 name: at for name, at in self._failed_at.items() if moment - at < _RETRY_SECONDS
             }
             matters = status.status(self._store, date.today()).matters
-            changes = news(status.told(self._store, self._inbox), matters)
+            changes = news(told(self._store, self._inbox), matters)
             self._queue = [change for change in changes if change[1].subject not in self._failed_at]
         while self._run is None and self._queue:
             self._start(*self._queue.pop(0))
@@ -77,7 +78,7 @@ class Notifier:
                 "notify: %s is left running; %d more changes wait", self._arguments[0], len(self._queue)
             )
             self._run.output.close()
-            status.mark_told(self._store, self._inbox, self._run.matter)
+            mark_told(self._store, self._inbox, self._run.matter)
 
     def _start(self, event: str, matter: Matter) -> None:
         # Files, not pipes: a program that reads nothing, or writes much, then blocks nobody.
@@ -113,7 +114,7 @@ class Notifier:
                 said = " ".join(run.output.read().decode(errors="replace").split())
                 self._fail(run.matter, f"ended with {code}" + (f" ({said})" if said else ""))
             else:
-                status.mark_told(self._store, self._inbox, run.matter)
+                mark_told(self._store, self._inbox, run.matter)
 
     def _fail(self, matter: Matter, how: str) -> None:
         self._failed_at[matter.subject] = time.monotonic()

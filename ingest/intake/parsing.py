@@ -2,7 +2,6 @@
 
 import multiprocessing
 import re
-import traceback
 from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import suppress
@@ -10,6 +9,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from ingest.intake.examine import reported
 from ingest.intake.pool import SCAN_BYTES, cores
 from ingest.model.notice import Notice, unreadable
 from ingest.read.formats import is_image, is_pdf
@@ -51,6 +51,5 @@ def _may_be_a_scan(path: Path) -> bool:
 def _parse(reader: Reader, path: Path) -> Notice:
     try:
         return reader.parse(path)
-    except Exception as error:  # a bug: it keeps its traceback, and the batch goes on
-        traceback.print_exc()
-        return unreadable(str(path), "bug", f"an internal error ({error!r}); please report it with the file")
+    except Exception as error:
+        return unreadable(str(path), "bug", reported(error))

@@ -22,7 +22,7 @@ class Difference(NamedTuple):
 
 def originals(store: Store) -> list[Entry]:
     rows = store.db.execute(
-        "SELECT sha256, source FROM documents WHERE kind IN ('notice', 'failed') ORDER BY rowid"
+        "SELECT sha256, source FROM documents WHERE kind IN ('notice', 'failed', 'container') ORDER BY rowid"
     )
     return [
         Entry(source, partial(file_bytes, store.original(sha256)))

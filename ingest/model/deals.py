@@ -1,7 +1,8 @@
 """What an offer, a merger, a spin-off or a delisting adds to a record."""
 
+from collections.abc import Callable, Iterable
 from datetime import date
-from typing import Annotated, Literal
+from typing import Annotated, Literal, TypeVar
 
 from pydantic import StringConstraints
 
@@ -10,6 +11,8 @@ from ingest.model.base import Currency, Frozen, NotNegative, Positive
 StageName = Literal["offered", "tendered", "settled", "lapsed"]
 # An offer goes through these in turn, and ends in one of the last two.
 STAGE_RANKS: dict[StageName, int] = {"offered": 0, "tendered": 1, "settled": 2, "lapsed": 2}
+
+_Item = TypeVar("_Item")
 
 
 class Stage(Frozen):
@@ -49,6 +52,22 @@ class FinalPrice(Frozen):
     @property
     def name(self) -> str:
         return " ".join(str(part) for part in self.series[:4] if part)
+
+    def covers(self, other: "FinalPrice") -> bool:
+        """Whether both may be of one series. A price without a version is of any."""
+        versions = self.version, other.version
+        return self.series[:4] == other.series[:4] and (None in versions or versions[0] == versions[1])
+
+    def contradicts(self, other: "FinalPrice") -> bool:
+        return self.price != other.price and self.covers(other)
+
+
+def by_series(items: Iterable[_Item], price: Callable[[_Item], FinalPrice]) -> Iterable[list[_Item]]:
+    """Those that may cover one another, together and in their order."""
+    groups: dict[tuple[object, ...], list[_Item]] = {}
+    for item in items:
+        groups.setdefault(price(item).series[:4], []).append(item)
+    return groups.values()
 
 
 class Settlement(Frozen):

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Set
 from functools import lru_cache
 
-_CODE = re.compile(r"(?=\d*[A-Z])[A-Z0-9]{3,4}")
+PRODUCT_CODE = re.compile(r"(?=\d*[A-Z])[A-Z0-9]{2,4}")
 
 
 @lru_cache(256)
@@ -17,7 +17,8 @@ def is_isin(value: str) -> bool:
 
 
 def codes_in(text: str) -> list[str]:
-    return [token for token in re.findall(r"[^\W_]+", text) if _CODE.fullmatch(token)]
+    """In running text, two characters are too few to tell."""
+    return [token for token in re.findall(r"[^\W_]{3,}", text) if PRODUCT_CODE.fullmatch(token)]
 
 
 def stems(code: str) -> set[str]:

@@ -127,14 +127,14 @@ def _outlook_message(file: Any, folder: list[str]) -> Mail:
             continue
         name = text(place, "3707") or text(place, "3704") or text(place, "3001") or "attachment"
         if file.exists(inner := [*place, f"{_OF_OUTLOOK}3701000D"]):
-            mail.attachments.append(Member(f"{name}.eml", _as_mime(_outlook_message(file, inner))))
+            mail.attachments.append(Member(f"{name}.eml", as_mime(_outlook_message(file, inner))))
         else:
             is_in_the_text = bool(text(place, "3712")) and text(place, "370E").startswith("image/")
             mail.attachments.append(Member(name, stream(place, "37010102"), is_in_the_text))
     return mail
 
 
-def _as_mime(mail: Mail) -> bytes:
+def as_mime(mail: Mail) -> bytes:
     """The same bytes each time, so that it is stored once."""
     message = EmailMessage()
     message["Subject"] = " ".join(mail.subject.split())

@@ -55,6 +55,9 @@ def load(own: RuleTexts = ()) -> Rules:
     declared = {(group, tag) for group, tags in data["en"]["cues"].items() for tag in tags}
     files = RuleFiles.model_validate(data, context=TRUSTED)
     for name, text in own:
+        if Path(name).stem.lower() not in data:
+            known = ", ".join(f"{stem}.toml" for stem in data)
+            raise UsageError(f"{name}: a rule file has one of these names: {known}; see docs/rules.md")
         data = _overlay(data, {Path(name).stem.lower(): _parse(name, text)})
         try:
             files = RuleFiles.model_validate(data)

@@ -55,6 +55,7 @@ class Listing(_Strict):
     lepo_strike: Positive
     fractional_lots_gone: date
     plain_currencies: tuple[Currency, ...]
+    pence_countries: tuple[str, ...]
 
 
 class Calendar(_Strict):

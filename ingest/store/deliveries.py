@@ -1,4 +1,4 @@
-"""Keeps each arrival of a series or price file: the same bytes mean something else under another name."""
+"""Keeps each arrival of series, closes or final prices, since a file's name is part of its meaning."""
 
 from datetime import date, timedelta
 from typing import NamedTuple

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date, timedelta
+from decimal import Decimal
 from functools import cache, lru_cache, partial
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from ingest.engine.calendar import first_day
 from ingest.model.adjustment import Market
 from ingest.model.deals import FinalPrice
 from ingest.model.notice import Notice
+from ingest.store.actions import document_as_known
 from ingest.store.folder import Store
 from ingest.store.outbox import current_versions
 from ingest.store.queries import Row, decisions_on, get_action, record_of, siblings_of
@@ -32,6 +34,7 @@ def case_of(store: Store, action: Row, notice: Notice) -> Case:
     ex_date, others = first_day(notice), siblings_of(store, action["id"])
     known, quotes = _snapshots(store, action["products"], ex_date), stored_prices(store, action)
     snapshots = [snapshot for snapshot in known if ex_date and snapshot.as_of < ex_date]
+    listed = _final_prices(store, action["products"])
     return Case(
         notice=notice,
         conventions=store.rules.conventions,
@@ -46,7 +49,8 @@ def case_of(store: Store, action: Row, notice: Notice) -> Case:
         if others
         else (),
         prices=quotes,
-        final_prices=_final_prices(store, action["products"]),
+        final_prices=listed,
+        reference_prices=_reference_prices(store, action) if listed else (),
         earlier=partial(_earlier, store, action),
         handed=handed,
         is_rejected=action["state"] == "rejected",
@@ -141,13 +145,22 @@ def stored_prices(store: Store, action: Row) -> Prices:
 
 def _final_prices(store: Store, products: list[str]) -> list[Listed]:
     query = f"""
-        SELECT source, name, delivery, price FROM final_prices JOIN deliveries ON id = delivery
+        SELECT source, name, delivery, price,
+            (SELECT rowid FROM documents WHERE documents.sha256 = deliveries.sha256)
+        FROM final_prices JOIN deliveries ON id = delivery
         WHERE product IN ({_marks(products)}) AND NOT EXISTS (
             SELECT 1 FROM exclusions e WHERE subject = product AND e.delivery = id)"""
     rows = store.db.execute(query, products)
     return settling.standing(
-        Listed(row[0], row[1], row[2], FinalPrice.model_validate_json(row["price"])) for row in rows
+        Listed(row[0], row[1], row[2], FinalPrice.model_validate_json(row["price"]), row[4]) for row in rows
     )
+
+
+def _reference_prices(store: Store, action: Row) -> list[tuple[int, Decimal]]:
+    rows = store.db.execute("SELECT rowid, sha256 FROM documents WHERE action = ?", (action["id"],))
+    notices = ((turn, document_as_known(store, sha256)) for turn, sha256 in rows.fetchall())
+    settled = ((turn, own) for turn, own in notices if own.settlement and own.stage in (None, "settled"))
+    return [(turn, own.reference_price) for turn, own in settled if own.reference_price]
 
 
 def _failed(store: Store, used: Sequence[Snapshot | Quote]) -> dict[str, tuple[str, str]]:

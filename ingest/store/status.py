@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ingest.actions import attention
-from ingest.actions.attention import OPEN_STATES, Matter, OpenAction
+from ingest.actions.attention import LIVE_FOR, OPEN_STATES, Matter, OpenAction
 from ingest.actions.books import RECENT
 from ingest.actions.holds import more
 from ingest.store import watchers
@@ -28,7 +28,7 @@ class Status(NamedTuple):
 
 
 def status(store: Store, today: date) -> Status:
-    recent = {"recent": str(today - RECENT)}
+    recent = {"recent": str(today - LIVE_FOR)}
     live = [
         row[0] for row in store.db.execute(f"SELECT id FROM actions WHERE {_IS_OPEN} AND {IS_LIVE}", recent)
     ]
@@ -74,31 +74,3 @@ def _failed(store: Store) -> Iterator[Matter]:
         if Path(kept_at).exists():
             remedy = "send it again under its name, mended, or take it out of failed/"
             yield Matter(kind="failed", subject=kept_at, cause=own[0] + more(len(own)), remedy=remedy)
-
-
-def transitions_after(store: Store, last: int, today: date) -> tuple[list[tuple[str, str]], int]:
-    """Live actions with their new states, and the number of the latest change."""
-    latest = last_transition(store)
-    query = f"""
-        SELECT action, text FROM transitions JOIN actions ON actions.id = action
-        WHERE transitions.id > :last AND transitions.id <= :latest AND {IS_LIVE} ORDER BY transitions.id"""
-    rows = store.db.execute(query, {"last": last, "latest": latest, "recent": str(today - RECENT)})
-    return [(action, text) for action, text in rows], latest
-
-
-def last_transition(store: Store) -> int:
-    return int(store.db.execute("SELECT ifnull(max(id), 0) FROM transitions").fetchone()[0])
-
-
-def told(store: Store, inbox: str) -> list[Matter]:
-    rows = store.db.execute("SELECT matter FROM told WHERE inbox = ?", (inbox,))
-    return [Matter.model_validate_json(row[0]) for row in rows]
-
-
-def mark_told(store: Store, inbox: str, matter: Matter) -> None:
-    with store.transaction():
-        store.db.execute("DELETE FROM told WHERE inbox = ? AND subject = ?", (inbox, matter.subject))
-        if matter.due:
-            store.db.execute(
-                "INSERT INTO told VALUES (?, ?, ?)", (inbox, matter.subject, matter.model_dump_json())
-            )

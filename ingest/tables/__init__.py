@@ -1,1 +1,1 @@
-"""Users' CSV and XLSX files in; tables, ISO 20022 messages and calendars out."""
+"""Users' series, prices and lists in; adjusted series out."""

@@ -1,11 +1,11 @@
 """A saved answer of Eurex's GraphQL API, as rows."""
 
 import json
-from datetime import date, timedelta
+from datetime import date
 from typing import Any
 
 from ingest import rules
-from ingest.engine.calendar import is_trading_day
+from ingest.engine.calendar import previous_trading_day
 from ingest.model.errors import IngestError
 
 _PREVIOUS_PRICE = "PreviousDaySettlementPrice"
@@ -44,9 +44,6 @@ def _is_a_result(query: object) -> bool:
 
 def _day_before(name: str, text: object) -> str:
     try:
-        day = date.fromisoformat(str(text)) - timedelta(days=1)
+        return str(previous_trading_day(date.fromisoformat(str(text)), rules.load().conventions.calendar))
     except (ValueError, OverflowError):
         raise IngestError(f"{name}: its date {text!r} is not of the form 2026-07-13") from None
-    while not is_trading_day(day, rules.load().conventions.calendar):
-        day -= timedelta(days=1)
-    return str(day)

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from ingest.checks.close import Contract
 from ingest.model.base import plain
 from ingest.model.errors import IngestError
+from ingest.model.identifiers import PRODUCT_CODE
 from ingest.model.series import SERIES_TYPES, Outcome, Series
 from ingest.tables import cells
 from ingest.tables.columns import Columns, Memo
@@ -57,7 +58,6 @@ _TYPES = {column_key(name): name for name in SERIES_TYPES} | {
     "flexibleoption": "flex_option",
     "futures": "future",
 }
-_CODE = re.compile(r"(?=\d*[A-Z])[A-Z0-9]{2,4}")
 # Zero or not is plain from the digits alone, before the file's decimal mark is known.
 _HAS_AMOUNT = Memo[str, bool](lambda cell: bool(re.search("[1-9]", cell)))
 _IS_ZERO = Memo[str, bool](lambda cell: "0" in cell and not _HAS_AMOUNT[cell])
@@ -242,7 +242,8 @@ def _broker_product(symbol: str, underlying: str, expiry: str) -> str:
     if not expiry.strip():
         return symbol + SHARE_MARK
     return next(
-        (word for word in symbol.split() if _CODE.fullmatch(word)), underlying.strip().upper() or symbol
+        (word for word in symbol.split() if PRODUCT_CODE.fullmatch(word)),
+        underlying.strip().upper() or symbol,
     )
 
 

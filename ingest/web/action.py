@@ -13,9 +13,9 @@ from fastapi.responses import RedirectResponse
 from ingest.model.errors import IngestError
 from ingest.regress import fixture_files
 from ingest.store import history, queries, review
-from ingest.store import status as attention
 from ingest.store.folder import Store
 from ingest.store.queries import Filters
+from ingest.store.status import status
 from ingest.web.form import form_fields
 from ingest.web.originals import viewers
 from ingest.web.site import TheStore, download, page
@@ -66,9 +66,7 @@ def _view(
 def _queue(store: Store) -> list[str]:
     """Live work by urgency, then the latest of the history."""
     live = [
-        m.action
-        for m in attention.status(store, date.today()).matters
-        if m.action and m.kind in ("review", "hold")
+        m.action for m in status(store, date.today()).matters if m.action and m.kind in ("review", "hold")
     ]
     past = queries.find_actions(store, Filters(status="needs_review"), _QUEUE, newest_first=True)
     return list(dict.fromkeys([*live, *(row["id"] for row in past)]))

@@ -15,9 +15,9 @@ from ingest.intake.sources import Entry, entries
 from ingest.model.errors import IngestError
 from ingest.model.states import STATES
 from ingest.store import queries
-from ingest.store import status as attention
 from ingest.store.arrivals import UPLOADS
 from ingest.store.queries import Filters, Row
+from ingest.store.status import status
 from ingest.web.site import TheSite, TheStore, page
 
 router = APIRouter()
@@ -28,7 +28,7 @@ PageNumber = Annotated[int, Query(alias="page", ge=1, le=10**6)]
 @router.get("/")
 def overview(request: Request, store: TheStore) -> Response:
     today = date.today()
-    matters, history = attention.status(store, today)
+    matters, history = status(store, today)
     coming = Filters(since=today)
     return page(
         request,

@@ -6,6 +6,7 @@ import openpyxl
 import pytest
 
 from ingest.intake import parsing
+from ingest.intake.cluster import fingerprint
 from ingest.reader import Reader
 from tests.helpers import (
     ACTION,
@@ -13,6 +14,7 @@ from tests.helpers import (
     ROOT,
     SAMPLES,
     SERIES,
+    closes,
     json_lines,
     outbox,
     put,
@@ -187,3 +189,15 @@ def test_the_librarys_manual_example_runs():
     example = (ROOT / "docs" / "library.md").read_text().split("```")[1].removeprefix("python")
     assert "assert" in example
     assert subprocess.run([sys.executable, "-c", example], cwd=ROOT).returncode == 0
+
+
+def test_adjust_refuses_a_stored_action_whose_close_differs_from_eurexs(store):
+    for content in (sheet(), closes("61.90"), SERIES, RESULT_PAGE):
+        put(store, content)
+    result = run("adjust", ACTION, "--store", store.root)
+    assert (result.returncode, result.stdout) == (1, "")
+    assert "needs review" in result.stderr
+
+
+def test_the_version_tells_the_code_that_a_cluster_compares():
+    assert fingerprint()[:12] in run("--version").stdout

@@ -103,3 +103,36 @@ def test_a_lapsed_offer_ends_the_action_and_touches_nothing(drop, store):
     action = drop(offer_txt=OFFER, lapsed_txt=LAPSED, positions_csv=book(*BOOK, day="2026-06-01"))
     assert action["state"] == "cancelled"
     assert outbox(store.root) == []
+
+
+def without_prices(text):
+    return text.partition("The final prices")[0]
+
+
+def final_prices(store, action):
+    return [row["final_settlement_price"] for row in handed_rows(store, action["detail"])]
+
+
+@pytest.mark.parametrize("series", ["C,56.00,0", "P,60.00,1"])
+def test_a_price_with_a_version_is_held_against_one_without(drop, series):
+    drop(offer_txt=OFFER, settled_txt=SETTLED)
+    prices = f"product,expiry,call_put,strike,version,price\nNRD,2026-12,{series},9.31\n"
+    action = drop(prices_csv=prices, positions_csv=book(*BOOK, day="2026-09-07"))
+    assert [hold["check"] for hold in action["holds"]] == ["final_prices_disagree"]
+
+
+def test_a_file_without_versions_corrects_one_with_them(drop, store):
+    drop(offer_txt=OFFER, settled_txt=without_prices(SETTLED), positions_csv=book(*BOOK, day="2026-09-07"))
+    drop(prices_csv="product,expiry,call_put,strike,version,price\nNRD,2026-12,C,56.00,0,9.31\n")
+    assert final_prices(store, drop(prices_csv=PRICE_FILE)) == ["8.31", "0.47", "64.2120"]
+
+
+@pytest.mark.parametrize("is_out", [True, False])
+def test_a_raised_price_outdates_the_file_that_came_before(drop, store, is_out):
+    positions = {"positions_csv": book(*BOOK, day="2026-09-07")}
+    drop(offer_txt=OFFER, settled_txt=without_prices(SETTLED))
+    drop(prices_csv=PRICE_FILE, **positions if is_out else {})
+    action = drop(revised_txt=without_prices(REVISED), **{} if is_out else positions)
+    assert [hold["check"] for hold in action["holds"]] == ["final_prices_outdated"]
+    revised = PRICE_FILE.replace("8.31", "8.80").replace("0.47", "0.41").replace("64.2120", "64.7136")
+    assert final_prices(store, drop(prices_csv=revised)) == ["8.80", "0.41", "64.7136"]

@@ -188,3 +188,18 @@ def test_eurex_s_old_pages_and_list_give_one_history_in_either_order(tmp_path, n
     pages = "".join(path.read_text() for path in paths[:-1]).replace(",", ".")
     assert all(row[4].rstrip("0").rstrip(".") in pages for row in histories[0] if "r_factor" not in row[6])
     assert [row[0] for row in histories[0] if row[1] in ("Linde AG", "Royal Bank of Scotland")] == ["", ""]
+
+
+def test_a_close_that_a_vendor_has_adjusted_since_gives_no_factor(store):
+    put(store, sheet())
+    for close, gap in (("61.40", None), ("58.14", "close")):
+        put(store, closes(close), "closes.csv")
+        assert [step.gap for step in factors.history(store, Filters())] == [gap]
+
+
+def test_a_strike_in_pence_is_carried_without_decimals(store):
+    put(store, sheet(amount="50", ordinary_dividend=None, currency="GBX"))
+    put(store, closes("1010"))
+    steps = factors.history(store, Filters())
+    (after,) = carried(steps, date(2020, 1, 1), (Decimal(1000), None, None), store.rules.conventions)
+    assert str(after.strike) == "950"

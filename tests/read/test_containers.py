@@ -10,6 +10,7 @@ from xml.sax.saxutils import escape
 import pypdfium2
 import pytest
 
+from ingest.intake.reread import originals
 from ingest.model.fields import values_of
 from ingest.store import queries
 from ingest.store.queries import Filters
@@ -209,3 +210,24 @@ def test_a_short_note_beside_a_notice_is_judged_like_a_remark(store):
     put(store, eml(notice_pdf=PDF, note_txt=b"The Nordlicht special dividend has been cancelled."))
     assert actions(store)[0]["state"] == "needs_review"
     assert read(eml(notice_pdf=PDF, note_txt=b"Lunch is at noon.")).problems == ()
+
+
+def test_what_a_mail_says_reaches_each_of_its_notices(store):
+    put(store, eml("Both were withdrawn. Do not book them.", a_pdf=PDF, b_pdf=OTHER), "mail.eml")
+    assert [action["state"] for action in actions(store)] == ["needs_review"] * 2
+    assert all(action["detail"].count("Both were withdrawn") == 1 for action in actions(store))
+
+
+def test_a_courteous_mail_holds_up_none_of_its_notices(store):
+    put(store, eml("Please see attached.", "Notices", a_pdf=PDF, b_pdf=OTHER), "mail.eml")
+    assert [action["status"] for action in actions(store)] == ["accepted"] * 2
+
+
+def test_a_letter_that_cannot_be_read_beside_a_notice_needs_review():
+    notice = read(eml(a_pdf=PDF, letter_rtf=rb"{\rtf1 It was withdrawn.}"))
+    assert (notice.status, notice.findings[0].code) == ("needs_review", "attachment")
+
+
+def test_a_stored_mail_is_read_again_with_its_attachments(store):
+    put(store, eml(a_pdf=PDF), "mail.eml")
+    assert "mail.eml" in [entry.source for entry in originals(store)]

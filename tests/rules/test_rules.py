@@ -45,7 +45,7 @@ def test_a_new_dated_convention_holds_from_its_day(tmp_path):
         ("de.toml", '[cues.amount]\nspezial = ["x"]', "not a cue"),
         ("en.toml", '[cues.amount]\nspecial = ["(a|b"]', "unbalanced"),
         ("notation.toml", 'furniture = ["("]', "not a regular expression"),
-        ("english.toml", "a = 1", "english"),
+        ("english.toml", "a = 1", "en-words.toml"),
     ],
 )
 def test_a_bad_rule_file_is_refused_by_name(tmp_path, name, text, message):

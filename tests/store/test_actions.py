@@ -7,6 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ingest import IngestError, rules
+from ingest.actions.merging import merge
+from ingest.actions.succession import Source
+from ingest.model.notice import Notice
 from ingest.store import folder, history, queries
 from ingest.store.folder import Store
 from tests.helpers import ACTION, CANCELLATION, PRICES, RESULT_PAGE, SERIES, actions, page, put, sheet
@@ -180,3 +183,23 @@ def test_a_clean_copy_does_not_clear_a_remark_that_only_the_other_has(store, ord
         "Management has had second thoughts.",
     )
     assert finding.evidence.document
+
+
+@pytest.mark.parametrize(
+    "rival",
+    [{"basket": [{"name": "A", "quantity": "0.52"}]}, {"product_factors": {"FUT": "0.8"}}],
+    ids=["basket", "factor"],
+)
+def test_results_of_one_day_must_agree(rival):
+    first = {"basket": [{"name": "A", "quantity": "0.25"}], "product_factors": {"FUT": "0.9"}}
+    sources = [
+        Source.of(name, Notice.model_validate({"page_date": "2026-05-13", "result": result}))
+        for name, result in (("a", first), ("b", first | rival), ("c", first))
+    ]
+    assert [finding.code for finding in merge(sources).findings] == ["disagreement"]
+    assert not merge(sources[::2]).findings
+
+
+def test_series_under_a_long_letterhead_are_still_series(store):
+    put(store, "Report\n" * 15 + SERIES, "positions.csv")
+    assert [row["kind"] for row in queries.find_documents(store, queries.Filters())] == ["series"]

@@ -334,3 +334,55 @@ def test_documents_of_one_day_are_split_by_name(day):
     assert outbox(day.root) == [V1] and all(
         "goes ex on the same day" in own["detail"] for own in actions(day)
     )
+
+
+@pytest.mark.parametrize(
+    ("row", "check"),
+    [("NRD,2026-06,C,60.00,0,100,2.00,7,2026-05-11", "behind"), (f"{FUTURE},2026-04-28", "stale")],
+)
+def test_an_older_row_in_a_book_is_not_dropped(store, row, check):
+    for content in (sheet(), closes(), f"{book(CALL)}{row}\n"):
+        put(store, content)
+    assert (checks(store), outbox(store.root)) == ([check], [])
+
+
+def test_a_history_across_an_earlier_adjustment_counts_by_its_last_day(store):
+    for content in (sheet(), closes(), f"{book(CALL)}NRD,2026-06,C,58.00,0,97,5.00,40,2026-04-01\n"):
+        put(store, content)
+    assert [row["strike"] for row in handed_rows(store, V1)] == ["56.00"]
+
+
+def test_a_late_source_holds_also_where_the_others_are_flat(store):
+    put(store, sheet())
+    put(store, book(CALL, day="2026-05-11"), "a/positions.csv")
+    put(store, book("XYZ,2026-06,C,5,0,100,1,1"), "a/positions.csv")
+    assert actions(store)[0]["state"] == "no_adjustment"
+    put(store, book(PUT, day="2026-05-13"), "b/positions.csv")
+    assert checks(store) == ["late_source"]
+
+
+def test_taking_an_action_back_leaves_the_one_before_it(store):
+    second = sheet(issue_date=date(2026, 5, 20), effective_date=date(2026, 6, 17), amount="2.00")
+    old_book = book("NRD,2026-12,C,56.00,0,100,5.12,40")
+    for content in (sheet(), closes(), old_book, second, closes("57.00", "2026-06-16")):
+        put(store, content)
+    for kind in ("release", "reject"):
+        review.decide(store, JUNE, kind, "ann")
+    (row,) = handed_rows(store, f"{JUNE}.v2.csv")
+    assert [row[name] for name in ("adjusted", "new_strike", "new_contract_size", "new_version")] == [
+        "false",
+        "53.03",
+        "106",
+        "1",
+    ]
+
+
+@pytest.mark.parametrize(("currency", "strike"), [("GBX", "333"), ("EUR", "333.33")])
+def test_the_split_of_a_british_share_waits_for_its_currency(store, currency, strike):
+    isin = "GB00B7KSL105"
+    text = f"Kestrel plc (ISIN {isin}) carries out a stock split in the ratio 1:3, effective 13 May 2026. "
+    put(store, page(f"{text}The options (KSL) are adjusted.", "Kestrel plc: Stock Split", "04 May 2026"))
+    assert put(store, book("KSL,2026-06,C,1000,0,1000,51,4")) == []
+    assert "currency" in actions(store)[0]["detail"]
+    (name,) = put(store, f"isin,date,close,currency\n{isin},2026-05-12,1010,{currency}\n")
+    assert handed_rows(store, name)[0]["new_strike"] == strike

@@ -10,10 +10,11 @@ from ingest.extract.language.spans import Span, found_by_line, line_at
 from ingest.extract.layout.parts import PriceRow
 from ingest.extract.values.amounts import Amount, decimal_of
 from ingest.extract.values.codes import Code
+from ingest.model.identifiers import PRODUCT_CODE
 
 _GAP = r"(?:[\s|;:]|, ){1,12}"
 _SIDE = r"(?:[CP]|(?i:call|put))"
-_CODE = r"(?P<code>(?=\d*[A-Z])[A-Z0-9]{2,4})"
+_CODE = f"(?P<code>{PRODUCT_CODE.pattern})"
 _DECIMAL = r"\d{1,7}[.,]\d{1,8}(?![\w%]|[.,]\d)"
 _OF_A_SETTLEMENT = (tag.Procedure.FAIR_VALUE, tag.Step.FINAL_PRICES)
 
