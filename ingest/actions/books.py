@@ -78,11 +78,15 @@ def rows_of(snapshot: Snapshot, read: Read) -> list[Row]:
     """A file that repeats positions on several days is a history. Any other is one book, of mixed age."""
     rows = read(snapshot)
     days: dict[tuple[Any, ...], set[date]] = defaultdict(set)
+    sizes: dict[tuple[Any, ...], set[tuple[date, object]]] = defaultdict(set)
     for row in rows:
         days[series_key(row), holder(row)].add(row["as_of"])
         if row.get("position"):
-            days[lots(row)].add(row["as_of"])
-    is_history = any(len(own) > 1 for own in days.values())
+            sizes[lots(row)].add((row["as_of"], (row.get("version"), row.get("contract_size"))))
+    # Across an adjustment, a position comes back with another version or size.
+    is_history = any(len(own) > 1 for own in days.values()) or any(
+        all(len(set(column)) > 1 for column in zip(*own, strict=True)) for own in sizes.values()
+    )
     return [row for row in rows if row["as_of"] == snapshot.as_of] if is_history else rows
 
 

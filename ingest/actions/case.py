@@ -17,11 +17,13 @@ from ingest.rules.schema import Conventions
 
 
 class Earlier(NamedTuple):
-    """An earlier action on the same product. It has a trail if it is out."""
+    """An earlier action on the same product. It has a trail if it is out, and stands."""
 
     id: str
     notice: Notice
     trail: Trail | None
+    # Of its version in the outbox, even one that is in doubt.
+    out: Trail | None = None
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,7 @@ class Case:
     conventions: Conventions
     today: date
     snapshots: Sequence[Snapshot] = ()
-    # The first snapshot of each source that has none from before the ex-date.
+    # The first snapshot of each source from the ex-date on, if it has none of the last cum day.
     late: Sequence[Snapshot] = ()
     read: Read = lambda _: []
     # What the sources hold of the share's other products.

@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from ingest.actions.counterparts import as_its_own
+from ingest.actions.counterparts import by_document
 from ingest.actions.decisions import Edit, Overlay
 from ingest.checks.record import CHECK_PREFIX, checked
 from ingest.model.deals import Change, FinalPrice, Settlement
@@ -35,10 +35,10 @@ def correction(
     for finding in changed.findings:
         if finding.code in _OWN_CHECKS and (finding.field in paths or finding not in notice.findings):
             raise IngestError(f"not saved: {finding.message}")
-    overlays = {}
-    for sha256, own in documents.items():
-        typed = as_its_own(values, notice, own)
-        overlays[sha256] = _overlay(own, _edited(own, typed, rules), typed.keys())
+    overlays = {
+        sha256: _overlay(documents[sha256], _edited(documents[sha256], typed, rules), typed.keys())
+        for sha256, typed in by_document(values, notice, documents).items()
+    }
     return {**dict(whole), "overlays": overlays if len(documents) > 1 else {}}
 
 

@@ -22,12 +22,21 @@ from ingest.model.series import Series
 from ingest.rules.schema import Conventions
 from ingest.tables import extras
 from ingest.tables.adjusted import AdjustedTable
-from ingest.tables.series import series_from_rows
+from ingest.tables.series import stored_series
+
+
+def own_prices(notice: Notice, stored: Market) -> Market:
+    """Eurex's own close goes before a stored one, which at most tells its currency."""
+    printed = notice.result
+    if printed and printed.close:
+        return Market(
+            currency=stored.currency if stored.close == printed.close and not printed.currency else None
+        )
+    return Market() if notice.stage == "tendered" else stored
 
 
 def plan_of(notice: Notice, stored: Market, conventions: Conventions, listed: Sequence[Listed] = ()) -> Plan:
-    """Eurex's own close goes before a stored one."""
-    market = Market() if (notice.result and notice.result.close) or notice.stage == "tendered" else stored
+    market = own_prices(notice, stored)
     try:
         # Each update has already been joined to its own action.
         plan = make_plan(notice.model_copy(update={"update": False}), market, conventions)
@@ -41,7 +50,11 @@ def plan_of(notice: Notice, stored: Market, conventions: Conventions, listed: Se
     if (
         market.close
         and not plan.market.currency
-        and currency not in (None, *conventions.listing.plain_currencies)
+        and currency
+        and (
+            currency not in conventions.listing.plain_currencies
+            or may_be_in_pence(notice, market, conventions)
+        )
     ):
         raise WaitingError(
             f"the currency of the close, in the price file's column currency (the event is in {currency})"
@@ -61,11 +74,15 @@ def recent_actions(case: Case, since: date) -> list[Earlier]:
     return [own for own in found.values() if own.trail and own.trail.r_factor]
 
 
+def _earlier(case: Case, rows: Sequence[Row]) -> list[Earlier]:
+    since = sorted({(row["product"], row["as_of"]) for row in rows})
+    return list({own.id: own for product, day in since for own in case.earlier(product, day)}.values())
+
+
 def earlier_plans(case: Case, rows: Sequence[Row]) -> list[Plan]:
     """Series from before an earlier action on their product must pass through that one first."""
-    since = sorted({(row["product"], row["as_of"]) for row in rows})
     plans = []
-    for earlier in {own.id: own for product, day in since for own in case.earlier(product, day)}.values():
+    for earlier in _earlier(case, rows):
         notice = earlier.notice
         if notice.events and all(event.kind in ADMINISTRATIVE for event in notice.events):
             continue
@@ -81,28 +98,27 @@ def earlier_plans(case: Case, rows: Sequence[Row]) -> list[Plan]:
 
 
 def as_before(case: Case, rows: Sequence[Row]) -> list[Row]:
-    """The series just before this action. Old ones have passed through the actions since."""
+    """The series just before this action. Old ones have passed through those that went out since."""
+    out = [(own.notice, own.out) for own in _earlier(case, rows) if own.out and own.out.r_factor]
     try:
-        plans = earlier_plans(case, rows)
-        if not plans:
-            return list(rows)
-        passed = list(AdjustedTable(plans, series_from_rows(rows)).rows())
+        plans = [plan_of(notice.with_findings(()), trail.prices, case.conventions) for notice, trail in out]
+        passed = list(AdjustedTable(plans, stored_series(rows)).rows()) if plans else None
     except IngestError:
-        return list(rows)
-    return [{name: row.get(f"new_{name}") for name in FIGURES} for row in passed]
+        passed = None
+    return [{name: row.get(f"new_{name}") for name in FIGURES} for row in passed] if passed else list(rows)
 
 
 def rows_of_format_1(case: Case, plan: Plan, rows: Sequence[Row]) -> list[Row]:
     """With payments unrounded, to be held against the digest of a version of that time."""
     plans = [replace(own, cash_decimals=None) for own in (*earlier_plans(case, rows), plan)]
-    return list(AdjustedTable(plans, series_from_rows(rows)).rows())
+    return list(AdjustedTable(plans, stored_series(rows)).rows())
 
 
 def adjusted_rows(case: Case, plan: Plan, rows: Sequence[Row], cum_day: date) -> tuple[list[Row], bool]:
     """The adjusted rows, and whether a price went into them."""
     plans = [*earlier_plans(case, rows), plan]
     try:
-        table = AdjustedTable(plans, series_from_rows(rows))
+        table = AdjustedTable(plans, stored_series(rows))
         series, adjusted = list(table.series()), list(table.rows())
     except IngestError as error:
         raise WaitingError(f"a remedy: {error}") from error

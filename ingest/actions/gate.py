@@ -166,7 +166,7 @@ def _position_holds(case: Case, plan: Plan, chosen: Sequence[Book], cum_day: dat
     yield from positions.behind_or_stale(chosen, cum_day)
     yield from positions.expired(chosen, cum_day)
     yield from positions.already_adjusted(chosen, plan)
-    for name, notice, trail in recent_actions(case, cum_day - books.RECENT):
+    for name, notice, trail, _ in recent_actions(case, cum_day - books.RECENT):
         before = [
             row for snapshot in (trail.series if trail else ()) for row in books.rows_of(snapshot, case.read)
         ]
@@ -177,17 +177,24 @@ def _of_the_sources(
     case: Case, chosen: Sequence[Book], used: Sequence[Quote], cum_day: date
 ) -> Iterator[Hold]:
     """What may be missing, also where no position seems to be left."""
-    firsts = [Book(snapshot, books.rows_of(snapshot, case.read)) for snapshot in case.late]
+    # A source with older positions is held as behind.
+    holding = {book.snapshot.source for book in chosen if book.rows}
+    firsts = [Book(own, books.rows_of(own, case.read)) for own in case.late if own.source not in holding]
     yield from positions.late_source(chosen, firsts, first_day(case.notice) or cum_day)
     yield from _resend_failed(
-        case, [*(book.snapshot.source for book in chosen), *(own.source for own in used)]
+        case,
+        [
+            *(book.snapshot.source for book in chosen),
+            *(own.source for own in used),
+            *(own.source for own in case.final_prices),
+        ],
     )
 
 
 def _resend_failed(case: Case, sources: Sequence[str]) -> Iterator[Hold]:
     """Once a version is out, a bad file of some later day casts no doubt on it."""
     for name, sha256 in (
-        case.failed[source] for source in sources if source in case.failed and not case.handed
+        case.failed[source] for source in dict.fromkeys(sources) if source in case.failed and not case.handed
     ):
         yield hold(
             Check.RESEND_FAILED,

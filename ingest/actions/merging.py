@@ -1,18 +1,19 @@
 """Makes one record of an action's documents: gaps are filled, later notices win, and rivals are flagged."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from ingest.actions.contradictions import contradictions
 from ingest.actions.stages import as_of_the_latest, final_prices, timeline
-from ingest.actions.succession import Source, contradictions, flags, reopens_the_date
+from ingest.actions.succession import Source, flags, reopens_the_date
 from ingest.checks.record import CHECK_PREFIX
 from ingest.engine.printed import spelt
 from ingest.model.deals import Settlement
 from ingest.model.events import RATIOS, family
-from ingest.model.notice import Evidence, Finding, Notice, date_left_open, doubt
+from ingest.model.notice import OF_A_CONTAINER, Evidence, Finding, Notice, date_left_open, doubt
 from ingest.model.result import SINGLE_VALUES
 
 _MUST_AGREE = ("isin", "effective_date", "last_cum_day", "whole_share_lots", "formula", "changes")
@@ -124,9 +125,11 @@ def merge(sources: Sequence[Source]) -> Notice:
     )
 
 
-def event_names(notice: Notice) -> Iterator[str]:
-    """What makes each event the same in another document."""
-    families = [family(event.kind) for event in notice.events]
+def event_names(notice: Notice, among: Iterable[Notice]) -> Iterator[str]:
+    """What makes each event the same in another document. Where one has two kinds of a family, they count."""
+    kinds = [{event.kind for event in other.events} for other in among]
+    mixed = {family(kind) for own in kinds for kind in own if family(kind) in own - {kind}}
+    families = [event.kind if family(event.kind) in mixed else family(event.kind) for event in notice.events]
     # Two documents may list the companies of a spin-off in different orders.
     order = sorted(
         range(len(families)), key=lambda index: getattr(notice.events[index], "distributed", None) or ""
@@ -157,7 +160,8 @@ def _statements(source: Source, sources: Sequence[Source]) -> Iterator[tuple[Key
     is_named_better = not notice.isin and any(other.notice.isin and other.notice.company for other in sources)
     fields = [field for field in (*_MAY_DIFFER, *_MUST_AGREE) if not (field == "company" and is_named_better)]
     yield from state("", "", "", notice, [(field,) for field in fields])
-    for index, (name, event) in enumerate(zip(event_names(notice), notice.events, strict=True)):
+    named = zip(event_names(notice, (other.notice for other in sources)), notice.events, strict=True)
+    for index, (name, event) in enumerate(named):
         names = list(type(event).model_fields)
         pairs = [pair for pair in RATIOS if pair[0] in names]
         singles = [(name,) for name in names if not any(name in pair for pair in pairs)]
@@ -224,7 +228,8 @@ def _carried_findings(
         is_replaced = any(other.notice.status == "accepted" and other.supersedes(source) for other in sources)
         is_covered = _is_covered(source, sources)
         for finding in source.notice.findings:
-            if is_covered and (is_replaced or not finding.evidence):
+            # A mail's words are not of its attachment's day, so no later notice answers them.
+            if is_covered and (is_replaced or not finding.evidence) and finding.code not in OF_A_CONTAINER:
                 continue
             path = moved.get((source.sha256, finding.field or ""), finding.field)
             part, _, rest = (finding.field or "").partition(".")

@@ -64,7 +64,7 @@ def overlap(books: Sequence[Book]) -> Iterator[Hold]:
 
 
 def late_source(books: Sequence[Book], firsts: Sequence[Book], ex_date: date) -> Iterator[Hold]:
-    """`firsts` are the first snapshots of the sources that have none from before the ex-date."""
+    """`firsts` are the first snapshots from the ex-date on, of sources without one of the eve."""
     latest = max((book.snapshot.received or date.min for book in books), default=date.min)
     for book in firsts:
         first = book.snapshot
@@ -75,7 +75,7 @@ def late_source(books: Sequence[Book], firsts: Sequence[Book], ex_date: date) ->
                 Check.LATE_SOURCE,
                 [first.sha256],
                 f"{first.name} holds {series_name(book.rows[0])}{more(len(book.rows))}, but counts as of "
-                f"{first.as_of}, and its source has sent nothing from before the ex-date",
+                f"{first.as_of}, and its source has sent nothing of the last cum day",
                 "send its series of the last cum day, with as_of; a release leaves it out",
             )
 

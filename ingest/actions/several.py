@@ -6,7 +6,7 @@ from pathlib import PurePath
 
 from ingest.model.events import describe
 from ingest.model.fields import values_of
-from ingest.model.notice import Notice, doubt
+from ingest.model.notice import ATTACHMENT, Notice, doubt
 
 # A mail has logos, calendar entries and signatures beside its notice.
 _OF_NO_CONCERN = ("unknown_format", "empty", "not_a_notice")
@@ -39,8 +39,8 @@ def one_record(own: Notice, inner: Sequence[Notice]) -> Notice:
         for finding in notice.findings
         if notice is latest or finding.status == "needs_review"
     ]
-    findings += (doubt("attachment", None, message) for message in lost)
-    if any(said(notice) != said(latest) for notice in notices):
+    findings += (doubt(ATTACHMENT, None, message) for message in lost)
+    if any(not says_the_same(notice, latest) for notice in notices):
         listed = "; ".join(
             f"{notice.company}, {' and '.join(map(describe, notice.events))}" for notice in notices
         )
@@ -51,7 +51,11 @@ def one_record(own: Notice, inner: Sequence[Notice]) -> Notice:
     return latest.with_findings(findings)
 
 
-def said(notice: Notice) -> dict[str, object]:
+def says_the_same(a: Notice, b: Notice) -> bool:
+    return _said(a) == _said(b)
+
+
+def _said(notice: Notice) -> dict[str, object]:
     return {name: value for name, value in values_of(notice).items() if name not in ("language", "status")}
 
 

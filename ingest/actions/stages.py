@@ -27,7 +27,7 @@ def as_of_the_latest(sources: Sequence[Source]) -> list[Source]:
     notices = (
         _left_behind(source.notice, latest.notice)
         if source.notice.stage and source.rank != latest.rank
-        else source.notice
+        else _as_valued(source, sources)
         for source in sources
     )
     return [
@@ -38,6 +38,15 @@ def as_of_the_latest(sources: Sequence[Source]) -> list[Source]:
         )
         for source, notice in zip(sources, notices, strict=True)
     ]
+
+
+def _as_valued(source: Source, sources: Sequence[Source]) -> Notice:
+    """A new offer price voids the reference price before it, and the final prices that rest on that."""
+    notice = source.notice
+    if not (notice.settlement and any(_revalues(other, source) for other in sources)):
+        return notice
+    settlement = notice.settlement.model_copy(update={"reference_price": None, "prices": ()})
+    return notice.model_copy(update={"settlement": settlement})
 
 
 def _left_behind(notice: Notice, latest: Notice) -> Notice:

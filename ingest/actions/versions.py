@@ -141,7 +141,9 @@ def fingerprint(rows: Iterable[object]) -> str:
 def says_the_same(new: Version, old: Handed) -> bool:
     """With the same inputs only a strike, a size or a price counts, so an upgrade alone changes nothing."""
     if new.trail.withdrawn or old.trail.withdrawn:
-        return bool(new.trail.withdrawn and old.trail.withdrawn)
+        # What stands in its place follows the actions before it.
+        has_moved = new.trail.series and old.trail.series and old.figures not in (None, new.figures)
+        return bool(new.trail.withdrawn and old.trail.withdrawn and not has_moved)
     if old.figures is None:
         return new.format_1_digest == old.digest and not new.trail.final_prices
     return new.digest == old.digest or (new.figures == old.figures and new.trail.inputs == old.inputs)

@@ -99,9 +99,9 @@ def _without_a_factor(notice: Notice, given: Market) -> Factor | None:
 
 
 def may_be_in_pence(notice: Notice, market: Market, conventions: Conventions) -> bool:
-    """A split names no currency, and a British share may be listed in pence or in euros."""
+    """A British share may be listed in pence or in euros, whatever it pays in."""
     is_british = (notice.isin or "").startswith(conventions.listing.pence_countries)
-    return is_british and not listing_currency(notice.events, market)
+    return is_british and not market.currency and listing_currency(notice.events, market) != "GBX"
 
 
 def with_published(given: Market, notice: Notice) -> Market:

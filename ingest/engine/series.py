@@ -22,13 +22,15 @@ def series_type(series: Series, plan: Plan) -> str | None:
     listed = plan.products[series.product].type
     if listed == "basket_option":
         return listed
-    if series.type:
-        return series.type
-    if listed and listed != "option":
-        return listed
-    if series.strike == plan.conventions.listing.lepo_strike:
-        return "lepo"
-    if listed or series.strike or series.call_put:
+    if (kind := series.type or listed) and kind != "option":
+        return kind
+    if series.strike == (lowest := plan.conventions.listing.lepo_strike):
+        # Eurex has adjusted such a series as a plain option, but no strike can become zero.
+        stays_one = series.type and contracts.new_strike(
+            lowest, plan.factor.r or lowest, plan.strike_decimals
+        )
+        return "option" if stays_one else "lepo"
+    if kind or series.strike or series.call_put:
         return "option"
     return "future" if series.settlement_price is not None else None
 
@@ -130,6 +132,8 @@ def closing(series: Series, expiry: date | None, plan: Plan) -> tuple[Closing, s
         cash = settlement.option_cash(series.position, size, price)
     elif series.settlement_price is None:
         notes.append("the cash needs the last settlement_price")
+    elif series.price_day and plan.last_cum_day and series.price_day < plan.last_cum_day:
+        notes.append(f"the cash needs the settlement_price of {plan.last_cum_day}, not of {series.price_day}")
     else:
         cash = settlement.future_cash(series.position, size, price, series.settlement_price)
     return Closing(price, cash, value_date), "; ".join(notes)

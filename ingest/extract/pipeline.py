@@ -17,7 +17,7 @@ from ingest.extract.scan.mentions import name_places, with_name
 from ingest.extract.scan.second_look import Proof, misread_words, other_proofs, rewritten, second_look
 from ingest.extract.statements.read import read_statements
 from ingest.extract.statements.setting import setting_of
-from ingest.model.notice import UNKNOWN, Evidence, Finding, Notice, doubt
+from ingest.model.notice import COVER, UNKNOWN, Evidence, Finding, Notice, doubt
 from ingest.read.document import ENTRY_BREAK, Document, Remark
 from ingest.rules import Rules
 
@@ -64,7 +64,9 @@ def with_cover(notice: Notice, cover: Document, notes: Sequence[str], rules: Rul
     margins = "\n\n".join([*notes, "" if is_mail else cover.text]).split("\n\n")
     remarks = [*cover_remarks(cover.text * is_mail, lexicon(rules)), *cover.remarks]
     remarks += (Remark("margin", text) for text in margins)
-    findings = remark_findings(remarks, notice, lexicon(rules))
+    findings = [
+        own.model_copy(update={"code": COVER}) for own in remark_findings(remarks, notice, lexicon(rules))
+    ]
     return notice.model_copy(update={"evidence": {}}).with_findings(findings) if findings else None
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import PurePath
 from typing import Literal, NamedTuple
 
-from ingest.actions.several import is_lost, one_record, said
+from ingest.actions.several import is_lost, one_record, says_the_same
 from ingest.checks.record import CHECK_PREFIX
 from ingest.model.errors import IngestError
 from ingest.model.notice import Notice, unreadable
@@ -66,11 +66,23 @@ def _as_container(reader: Reader, job: Job, own: Reading, members: list[Member],
         (replace(item, members=()), data) for item, data in inner if item.kind not in ("failed", "container")
     )
     cover = reader.with_cover(own, records, members)
-    if cover.is_notice and not own.notice.is_notice:
-        others = {record.source for record in records if record.is_notice and said(record) != said(cover)}
-        files = [file for file in kept if file[0].source in others]
-        kept += tuple(_each_under_the_cover(reader, reader.cover_text(own, records, members), files))
     lost = [record for record in records if is_lost(record)]
+    if lost and not cover.is_notice and (first := next((own for own in records if own.is_notice), None)):
+        cover = first.model_copy(update={"source": job.source, "evidence": {}})
+    if cover.is_notice and not own.notice.is_notice:
+        others = {
+            record.source for record in records if record.is_notice and not says_the_same(record, cover)
+        }
+        unread = {record.source for record in lost}
+        around = Mail(
+            "",
+            [(reader.cover_text(own, records, members), False)],
+            [_as_member(item, data) for item, data in inner if item.source in unread],
+            [],
+        )
+        kept += tuple(
+            _each_under_the_cover(reader, around, [file for file in kept if file[0].source in others])
+        )
     if cover.is_notice:
         return replace(
             _as_read(job, own._replace(notice=one_record(cover, lost) if lost else cover)), members=kept
@@ -84,14 +96,18 @@ def _as_container(reader: Reader, job: Job, own: Reading, members: list[Member],
 
 
 def _each_under_the_cover(
-    reader: Reader, text: str, files: Sequence[tuple[Examined, bytes]]
+    reader: Reader, cover: Mail, files: Sequence[tuple[Examined, bytes]]
 ) -> Iterator[tuple[Examined, bytes]]:
-    """A document belongs to one action, so each further notice gets a mail of its own with these words."""
+    """A document belongs to one action, so each further notice gets a mail of its own with the cover."""
     for item, data in files:
-        mail = as_mime(Mail("", [(text, False)], [Member(PurePath(item.source).name, data)], []))
+        mail = as_mime(cover._replace(attachments=[_as_member(item, data), *cover.attachments]))
         job = Job(hashlib.sha256(mail).hexdigest(), f"{item.source} with its cover.eml", mail)
         if (covered := examine(reader, job)).kind == "notice":
             yield replace(covered, members=()), mail
+
+
+def _as_member(item: Examined, data: bytes) -> Member:
+    return Member(PurePath(item.source).name, data)
 
 
 def _as_read(job: Job, reading: Reading) -> Examined:

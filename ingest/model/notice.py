@@ -150,6 +150,8 @@ INFERRED = "(inferred)"
 UNKNOWN = "unknown"
 # The code of a finding that the ex-date is put off or yet to be set, so that no earlier one holds.
 DATE_OPEN = "date_open"
+# The codes of findings on what came with a notice: the words around it, and a file that was not read.
+COVER, ATTACHMENT = OF_A_CONTAINER = "cover", "attachment"
 _SEVERITY = ("unreadable", "not_a_notice", "needs_review", "incomplete", "note")
 
 

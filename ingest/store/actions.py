@@ -115,7 +115,7 @@ def _family(store: Store, start: Iterable[str], homes: dict[str, str | None]) ->
 def _save(store: Store, own: Group, at_hand: Mapping[str, Notice], reference: Reference) -> Notice | None:
     """Returns the record, if it or the share's other products changed."""
     documents = sorted(member.sha256 for member in own.members)
-    notice, rejected = _record(store, own, at_hand, reference)
+    notice, rejected, listed = _record(store, own, at_hand, reference)
     db, action = store.db, own.id
     current = db.execute(
         "SELECT record, documents, state, derived, "
@@ -124,7 +124,7 @@ def _save(store: Store, own: Group, at_hand: Mapping[str, Notice], reference: Re
     ).fetchone()
     notice = _with_first_sources(notice, current["derived"]) if current else notice
     record, filled = notice.model_dump_json(), notice.filled()
-    has_other_siblings = bool(reference.product_lists) and _keep_siblings(store, action, filled, reference)
+    has_other_siblings = _keep_siblings(store, action, filled, reference, listed)
     if current and (current["record"], current["documents"], current["state"] == "rejected") == (
         record,
         " ".join(documents),
@@ -175,9 +175,10 @@ def _with_first_sources(notice: Notice, stored: str) -> Notice:
     return notice.model_copy(update={"derived": notice.derived | same}) if same else notice
 
 
-def _keep_siblings(store: Store, action: str, notice: Notice, reference: Reference) -> bool:
-    """Notes the share's other products, and says whether they changed."""
-    codes = list(siblings(notice, reference, store.rules))
+def _keep_siblings(store: Store, action: str, notice: Notice, reference: Reference, named: set[str]) -> bool:
+    """Notes the share's other products, by the lists and by other notices, and says whether they changed."""
+    dropped = named - {product.code for product in notice.products}
+    codes = sorted({*(siblings(notice, reference, store.rules) if reference.product_lists else ()), *dropped})
     if codes == siblings_of(store, action):
         return False
     store.db.execute("DELETE FROM siblings WHERE action = ?", (action,))
@@ -187,8 +188,8 @@ def _keep_siblings(store: Store, action: str, notice: Notice, reference: Referen
 
 def _record(
     store: Store, own: Group, at_hand: Mapping[str, Notice], reference: Reference
-) -> tuple[Notice, bool]:
-    """The action's record, and whether all of its documents were rejected."""
+) -> tuple[Notice, bool, set[str]]:
+    """The action's record, whether all its documents were rejected, and the products in the sound ones."""
     decided = {member.sha256: decisions_on(store, [member.sha256]) for member in own.members}
     standing = [sha256 for sha256, decisions in decided.items() if not is_rejected(decisions)]
     sources = [
@@ -214,7 +215,10 @@ def _record(
         notice = checked(notice.model_copy(update={"findings": (*notice.findings, *doubts)}), store.rules)
     notice = against_market(notice, reference, store.rules)
     decisions = list({d.number: d for source in sources for d in decided[source.sha256]}.values())
-    return with_verdicts(notice, decisions) if decisions else notice, not standing
+    named = {
+        own.code for source in sources if source.notice.status == "accepted" for own in source.notice.products
+    }
+    return with_verdicts(notice, decisions) if decisions else notice, not standing, named
 
 
 def _retire(store: Store, old: str, heir: str | None) -> set[str]:

@@ -109,9 +109,13 @@ def _enter_series(store: Store, item: Examined, delivered: _Delivery) -> set[str
         SELECT id FROM actions WHERE day > ?1 AND id IN (
             SELECT action FROM action_products WHERE product IN held
             UNION SELECT action FROM siblings WHERE product IN held)"""
-    # A new source's file may be meant for an action that seems to lie before it.
-    is_new = db.execute("SELECT count(*) FROM deliveries WHERE source = ?", (source,)).fetchone()[0] == 1
-    return {row[0] for row in db.execute(query, ("" if is_new else min(days), source))}
+    # The file may also be a source's first word since an action that lies before it.
+    last = db.execute(
+        "SELECT ifnull(max(as_of), '') FROM deliveries JOIN delivered_days ON delivery = id "
+        "WHERE source = ? AND id != ?",
+        (source, delivery),
+    ).fetchone()[0]
+    return {row[0] for row in db.execute(query, (min(last, *days), source))}
 
 
 def _enter_closes(store: Store, item: Examined, delivered: _Delivery) -> set[str]:

@@ -10,6 +10,7 @@ from ingest.actions import books, prices, settling
 from ingest.actions.books import Snapshot
 from ingest.actions.case import Case, Earlier
 from ingest.actions.decisions import in_force
+from ingest.actions.figures import own_prices
 from ingest.actions.prices import Prices, Quote
 from ingest.actions.settling import Listed
 from ingest.actions.versions import Trail
@@ -32,7 +33,10 @@ def case_of(store: Store, action: Row, notice: Notice) -> Case:
     decisions, handed = decisions_on(store, documents), current_versions(store, action["id"])
     notice = notice.filled()
     ex_date, others = first_day(notice), siblings_of(store, action["id"])
-    known, quotes = _snapshots(store, action["products"], ex_date), stored_prices(store, action)
+    known, quotes = (
+        _snapshots(store, action["products"], ex_date, action["last_cum_day"]),
+        stored_prices(store, action),
+    )
     snapshots = [snapshot for snapshot in known if ex_date and snapshot.as_of < ex_date]
     listed = _final_prices(store, action["products"])
     return Case(
@@ -43,7 +47,7 @@ def case_of(store: Store, action: Row, notice: Notice) -> Case:
         late=known[len(snapshots) :],
         read=cache(partial(_rows, store, action["products"])),
         unnamed=books.choose(
-            (own for own in _snapshots(store, others, ex_date) if ex_date and own.as_of < ex_date),
+            (own for own in _snapshots(store, others, ex_date, None) if ex_date and own.as_of < ex_date),
             partial(_rows, store, others),
         )
         if others
@@ -56,7 +60,7 @@ def case_of(store: Store, action: Row, notice: Notice) -> Case:
         is_rejected=action["state"] == "rejected",
         released={key: decision.by for decision in in_force(decisions) for key in decision.holds},
         confirmed_days={decision.ex_date for decision in in_force(decisions)},
-        failed=_failed(store, [*(own[-1] for own in books.by_source(snapshots)), *quotes.standing]),
+        failed=_failed(store, [*(own[-1] for own in books.by_source(snapshots)), *quotes.standing, *listed]),
         record=(*sorted(documents), *(str(decision.number) for decision in decisions)),
     )
 
@@ -65,8 +69,13 @@ def _marks(values: Sequence[object]) -> str:
     return ", ".join("?" * len(values))
 
 
-def _snapshots(store: Store, products: list[str], ex_date: date | None) -> list[Snapshot]:
-    """Of each source that has ever held one of the products: all before the ex-date, or else the first."""
+def _snapshots(
+    store: Store, products: list[str], ex_date: date | None, cum_day: str | None
+) -> list[Snapshot]:
+    """Of each source that has ever held one of the products, all before the ex-date.
+
+    A source that has none of the last cum day adds its first from the ex-date on.
+    """
     query = f"""
         SELECT source, name, sha256, id AS delivery, as_of, undated, stamp,
             substr(received_at, 1, 10) AS received
@@ -82,7 +91,8 @@ def _snapshots(store: Store, products: list[str], ex_date: date | None) -> list[
     for row in rows:
         if row["as_of"] < str(ex_date) or row["source"] not in sources:
             found.append(Snapshot.model_validate(dict(row)))
-        sources.add(row["source"])
+        if row["as_of"] >= (cum_day or ""):
+            sources.add(row["source"])
     return found
 
 
@@ -159,11 +169,11 @@ def _final_prices(store: Store, products: list[str]) -> list[Listed]:
 def _reference_prices(store: Store, action: Row) -> list[tuple[int, Decimal]]:
     rows = store.db.execute("SELECT rowid, sha256 FROM documents WHERE action = ?", (action["id"],))
     notices = ((turn, document_as_known(store, sha256)) for turn, sha256 in rows.fetchall())
-    settled = ((turn, own) for turn, own in notices if own.settlement and own.stage in (None, "settled"))
+    settled = ((turn, own) for turn, own in notices if own.stage in (None, "settled"))
     return [(turn, own.reference_price) for turn, own in settled if own.reference_price]
 
 
-def _failed(store: Store, used: Sequence[Snapshot | Quote]) -> dict[str, tuple[str, str]]:
+def _failed(store: Store, used: Sequence[Snapshot | Quote | Listed]) -> dict[str, tuple[str, str]]:
     query = """
         SELECT failures.name, failures.sha256 FROM deliveries JOIN failures USING (path)
         WHERE id = ?1 AND id = (SELECT max(id) FROM deliveries WHERE source = ?2)"""
@@ -182,7 +192,9 @@ def _earlier(store: Store, action: Row, product: str, since: date) -> list[Earli
     found = []
     for row in store.db.execute(query, (product, str(since), action["day"], action["id"])).fetchall():
         other = get_action(store, row[0])
-        found.append(Earlier(other["id"], record_of(store, other).filled(), trail_of(store, other)))
+        out = [own.trail for own in current_versions(store, other["id"]) if not own.trail.withdrawn]
+        notice = record_of(store, other).filled()
+        found.append(Earlier(other["id"], notice, trail_of(store, other), next(iter(out), None)))
     return found
 
 
@@ -192,8 +204,8 @@ def trail_of(store: Store, action: Row) -> Trail | None:
 
 
 def stored_market(store: Store, action: Row, notice: Notice) -> Market:
-    """The prices that went out, or else those at hand. Eurex's own close goes before both."""
-    if notice.result and notice.result.close:
-        return Market()
+    """The prices that went out, or else those at hand."""
     trail = trail_of(store, action)
-    return trail.prices if trail else prices.choose(stored_prices(store, action).standing)[0]
+    return own_prices(
+        notice, trail.prices if trail else prices.choose(stored_prices(store, action).standing)[0]
+    )

@@ -70,6 +70,8 @@ def number(cell: str, mark: str | None) -> Decimal:
 
 _TIME = re.compile(r"[T ;,]+\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[AP]M|Z|UTC|[-+]\d\d:?\d\d)?$", re.I)
 _SLASHED = re.compile(r"(\d{1,2})[/-](\d{1,2})[/-](\d{4}|\d\d)")
+# Databases write a missing day as 0001-01-01 or 9999-12-31.
+_YEARS = range(1900, 3000)
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
 
 
@@ -104,9 +106,12 @@ def day(cell: str, is_day_first: bool | None) -> date:
                 raise ValueError(f"could have the day or the month first; write it as {third}-MM-DD")
             day_number, month = (first, second) if order else (second, first)
     try:
-        return date(int(year) + 2000 * (len(year) == 2), month_number(month), int(day_number))
+        found = date(int(year) + 2000 * (len(year) == 2), month_number(month), int(day_number))
     except (ValueError, OverflowError):
         raise ValueError("is not a date; write it as 2024-08-27") from None
+    if found.year not in _YEARS:
+        raise ValueError("stands for no day; give the real one, or leave the cell empty")
+    return found
 
 
 @lru_cache(maxsize=1000)

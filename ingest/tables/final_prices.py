@@ -22,13 +22,25 @@ _PRICES = (
     "FVP",
     "Schlussabrechnungspreis",
 )
+_OF_A_BOOK = {
+    "longbalance",
+    "shortbalance",
+    "long",
+    "short",
+    "qty",
+    "lots",
+    "anzahl",
+    "bestand",
+    "account",
+    "konto",
+}
 _ALIASES = {key: name for key, name in series.ALIASES.items() if name in _OF_THE_SERIES}
 _ALIASES |= dict.fromkeys(map(column_key, _PRICES), "price")
 
 
 def is_header(row: Sequence[str]) -> bool:
     keys = set(map(column_key, row))
-    of_a_book = {series.ALIASES.get(key) for key in keys} & {"contract_size", "position"}
+    of_a_book = {series.ALIASES.get(key) for key in keys} & {"contract_size", "position"} or keys & _OF_A_BOOK
     return {"product", "expiry", "price"} <= {_ALIASES.get(key) for key in keys} and not of_a_book
 
 

@@ -1,4 +1,4 @@
-"""Turns the files that members hold into plain columns: contract strings, balances and brokers' lots."""
+"""Turns the files that members hold into plain columns: contract strings, balances, sides, brokers' lots."""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -16,6 +16,9 @@ _CONTRACT = re.compile(
 )
 _IN_A_CONTRACT = ("product", "expiry", "call_put", "strike", "version")
 _SAMPLE_ROWS = 20
+_SIDES = {"side", "longshort", "ls", "direction", "buysell", "bs", "richtung", "kaufverkauf"}
+_SHORT = {"short", "s", "sell", "sold", "verkauf", "v"}
+_ABOVE_ZERO = re.compile(r"\+?(?=.*[1-9])\d[\d.,' ]*")
 
 Row = list[str]
 _Column = tuple[str, Callable[[Row], str]]
@@ -47,6 +50,9 @@ def in_plain_columns(sheet: Sheet, known: Sequence[str | None]) -> Sheet:
         header[strings] = "contract" if "contract" not in keys else "contract string"
     given = {name for place, name in enumerate(known) if place != strings}
     added = [*_of_contracts(sheet.name, strings, given), *_of_balances(sheet.name, keys, given)]
+    if signed := _of_sides(sheet, keys, known):
+        header[known.index("position")] += " as given"
+        added.append(signed)
     added += _of_flexibles(keys, strings) if "type" not in given else ()
     level = keys.index("levelofdetail") if "levelofdetail" in keys else None
     if level is not None and not any(row[level : level + 1] == ["SUMMARY"] for row in sheet.rows()):
@@ -105,6 +111,22 @@ def _of_balances(name: str, keys: list[str], given: set[str | None]) -> Iterator
 
     if len(places) == 2 and "position" not in given:
         yield "position", lambda row: f"{balance(row[places[0]]) - balance(row[places[1]]):f}"
+
+
+def _of_sides(sheet: Sheet, keys: list[str], known: Sequence[str | None]) -> _Column | None:
+    """Some books count a short position as positive, and say beside it that it is short."""
+    side = next((place for place, key in enumerate(keys) if key in _SIDES), None)
+    if side is None or "position" not in known:
+        return None
+    place = known.index("position")
+
+    def lacks_its_sign(row: Row) -> bool:
+        is_short = len(row) > max(side, place) and column_key(row[side]) in _SHORT
+        return is_short and bool(_ABOVE_ZERO.fullmatch(row[place].strip()))
+
+    if not any(map(lacks_its_sign, sheet.rows())):
+        return None
+    return "position", lambda row: "-" + row[place].strip().lstrip("+") if lacks_its_sign(row) else row[place]
 
 
 def _of_flexibles(keys: list[str], strings: int | None) -> Iterator[_Column]:

@@ -103,11 +103,15 @@ class Chunk(NamedTuple):
 
 
 class SeriesTable:
-    def __init__(self, sheet: Sheet) -> None:
+    def __init__(self, sheet: Sheet, is_plain: bool = False) -> None:
+        """A plain sheet has our own names already, so any other heading is just another column."""
         self.name = sheet.name
-        sheet = in_plain_columns(sheet, [ALIASES.get(column_key(heading)) for heading in sheet.header])
+        if not is_plain:
+            sheet = in_plain_columns(sheet, [ALIASES.get(column_key(heading)) for heading in sheet.header])
         keys = [column_key(heading) for heading in sheet.header]
         aliases = {key: name for key, name in ALIASES.items() if _SECOND_CHOICE.get(key) not in keys}
+        if is_plain:
+            aliases = {column_key(name): name for name in ALIASES.values()}
         self._source = source = Columns(sheet, aliases, _NUMERIC)
         if taken := [
             name for name in Outcome._fields if name.startswith("new_") and column_key(name) in keys
@@ -306,6 +310,11 @@ def series_from_rows(rows: Iterable[Mapping[str, object]]) -> SeriesTable:
     if not is_header(sheet.header):
         raise IngestError("series: the rows need the keys product and contract_size")
     return SeriesTable(sheet)
+
+
+def stored_series(rows: Iterable[Mapping[str, object]]) -> SeriesTable:
+    """Rows that tables have given, perhaps from several files."""
+    return SeriesTable(sheet_of("series", rows, ["product", "contract_size"]), is_plain=True)
 
 
 def sheet_of(name: str, rows: Iterable[Mapping[str, object]], exact: list[str]) -> Sheet:

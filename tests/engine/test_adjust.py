@@ -239,3 +239,9 @@ def test_trading_days_agree_with_exchange_calendars():
     days = (date(2005, 1, 3) + timedelta(days=n) for n in range(10_900))
     calendar = rules.load().conventions.calendar
     assert [day for day in days if is_trading_day(day, calendar) != (day in sessions)] == []
+
+
+def test_a_lepo_that_its_file_calls_an_option_keeps_its_strike():
+    split = record({"kind": "stock_split", "shares_before": "1", "shares_after": "3"})
+    row = {"product": "OPT", "type": "option", "strike": "0.01", "version": 0, "contract_size": 100}
+    assert str(ingest.adjust(split, [row], close="60").series[0]["new_strike"]) == "0.01"

@@ -6,7 +6,7 @@ from ingest.intake.inbox import Inbox
 from ingest.intake.pool import Pool
 from ingest.intake.readiness import Tracker
 from ingest.reader import Reader
-from tests.helpers import actions, book, handed_rows, outbox
+from tests.helpers import actions, book, handed_rows, outbox, page
 from tests.offers import BOOK, LAPSED, OFFER, PRICE_FILE, REVISED, SETTLED, SHARE, TENDERED, TENDERED_SHARE
 
 
@@ -136,3 +136,27 @@ def test_a_raised_price_outdates_the_file_that_came_before(drop, store, is_out):
     assert [hold["check"] for hold in action["holds"]] == ["final_prices_outdated"]
     revised = PRICE_FILE.replace("8.31", "8.80").replace("0.47", "0.41").replace("64.2120", "64.7136")
     assert final_prices(store, drop(prices_csv=revised)) == ["8.80", "0.41", "64.7136"]
+
+
+def test_a_raised_price_outdates_the_file_also_without_a_word_on_the_settlement(drop):
+    drop(offer_txt=OFFER, settled_txt=without_prices(SETTLED))
+    drop(prices_csv=PRICE_FILE, positions_csv=book(*BOOK, day="2026-09-07"))
+    text = (
+        f"The takeover of Nordlicht Energie SE (ISIN {SHARE}) has been completed. "
+        "The offer price was raised to EUR 64.50."
+    )
+    action = drop(raised_txt=page(text, "Nordlicht Energie SE: Takeover", "10 Sep 2026"))
+    assert [hold["check"] for hold in action["holds"]] == ["final_prices_outdated"]
+
+
+def test_final_prices_that_came_again_and_failed_hold_the_settlement(drop):
+    drop(offer_txt=OFFER, settled_txt=without_prices(SETTLED), prices_csv=PRICE_FILE)
+    drop(prices_csv=PRICE_FILE.replace("0.47", "#REF!"))
+    action = drop(positions_csv=book(*BOOK, day="2026-09-07"))
+    assert [hold["check"] for hold in action["holds"]] == ["resend_failed"]
+
+
+def test_a_future_is_not_closed_against_an_older_day_s_price(drop):
+    head = "product,expiry,contract_size,settlement_price,position,as_of,price_day"
+    positions = f"{head}\nNRDF,2026-12,100,61.00,25,2026-09-07,2026-09-04\n"
+    assert drop(offer_txt=OFFER, settled_txt=SETTLED, positions_csv=positions)["state"] == "waiting"

@@ -231,3 +231,14 @@ def test_a_letter_that_cannot_be_read_beside_a_notice_needs_review():
 def test_a_stored_mail_is_read_again_with_its_attachments(store):
     put(store, eml(a_pdf=PDF), "mail.eml")
     assert "mail.eml" in [entry.source for entry in originals(store)]
+
+
+def test_a_later_notice_does_not_answer_what_a_mail_says_of_an_earlier_one(store):
+    put(store, UPDATE)
+    put(store, eml("This was withdrawn. Do not book it.", a_pdf=PDF), "mail.eml")
+    assert actions(store)[0]["state"] == "needs_review"
+
+
+def test_a_letter_that_cannot_be_read_holds_each_notice_beside_it(store):
+    put(store, eml("Please see attached.", "Notices", a_pdf=PDF, b_pdf=OTHER, c_rtf=rb"{\rtf1 No.}"), "m.eml")
+    assert ["c.rtf" in action["detail"] for action in actions(store)] == [True, True]

@@ -203,3 +203,38 @@ def test_results_of_one_day_must_agree(rival):
 def test_series_under_a_long_letterhead_are_still_series(store):
     put(store, "Report\n" * 15 + SERIES, "positions.csv")
     assert [row["kind"] for row in queries.find_documents(store, queries.Filters())] == ["series"]
+
+
+def told(store, *notices):
+    """The one action that these pages make, the first in March and the second in April."""
+    for (title, text), day in zip(notices, ("17 Mar 2026", "20 Apr 2026"), strict=True):
+        body = text.format("Nordlicht Energie SE (ISIN DE000A0NRD13)") + " The options (NRD) are adjusted."
+        put(store, page(body, f"Nordlicht Energie SE: {title}", day))
+    (action,) = actions(store)
+    return queries.record_of(store, action)
+
+
+DIVIDEND = "{} pays a special dividend of EUR 3.20, effective 13 May 2026."
+REPAYMENT = "Capital Repayment", "{} makes a capital repayment of EUR 1.50 per share, effective 13 May 2026."
+
+
+def test_a_later_notice_on_one_of_two_payments_changes_that_one(store):
+    both = f"{DIVIDEND} In addition, the company makes a capital repayment of EUR 1.00 per share."
+    notice = told(store, ("Special Dividend and Capital Repayment", both), REPAYMENT)
+    assert {event.kind: str(event.amount) for event in notice.events} == {
+        "special_dividend": "3.20",
+        "capital_repayment": "1.50",
+    }
+
+
+def test_a_later_payment_of_another_kind_and_amount_may_be_a_second_one(store):
+    assert "may add to" in told(store, ("Special Dividend", DIVIDEND), REPAYMENT).problems[0]
+
+
+def test_an_offer_is_not_put_together_from_two_versions_of_its_terms(store):
+    first = (
+        "Ostwind N.V. has made a takeover offer for {}. "
+        "Holders receive 2 Ostwind shares and EUR 10.00 in cash for each share."
+    )
+    second = "The takeover of {} has been completed. Holders receive 2.4 Ostwind shares for each share."
+    assert "no document has both" in told(store, ("Takeover", first), ("Takeover", second)).problems[0]

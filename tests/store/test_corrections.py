@@ -7,7 +7,7 @@ import pytest
 from ingest import IngestError
 from ingest.store import queries, review
 from tests.helpers import ACTION, CALL, actions, book, closes, handed_rows, outbox, page, put, sheet
-from tests.offers import OFFER, SETTLED, TENDERED
+from tests.offers import OFFER, REVISED, SETTLED, TENDERED
 
 
 def record(store):
@@ -93,3 +93,17 @@ def test_a_confirmed_date_confirms_no_condition_that_comes_later(store):
     review.decide(store, ACTION, "confirm", "ann")
     put(store, page(text.format(", subject to the approval of the general meeting")))
     assert record(store).conditional
+
+
+def test_what_an_earlier_notice_said_otherwise_stays_as_it_was(store):
+    put(store, sheet())
+    put(store, sheet(issue_date=date(2026, 4, 20), amount="3.50"))
+    correct(store, issue_date="2026-04-21")
+    assert (record(store).status, str(record(store).events[0].amount)) == ("accepted", "3.50")
+
+
+def test_a_corrected_reference_price_brings_no_voided_prices_back(store):
+    for content in (OFFER, SETTLED, REVISED.partition("The final prices")[0]):
+        put(store, content)
+    correct(store, settlement__reference_price="64.55")
+    assert record(store).settlement.prices == ()

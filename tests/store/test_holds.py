@@ -386,3 +386,52 @@ def test_the_split_of_a_british_share_waits_for_its_currency(store, currency, st
     assert "currency" in actions(store)[0]["detail"]
     (name,) = put(store, f"isin,date,close,currency\n{isin},2026-05-12,1010,{currency}\n")
     assert handed_rows(store, name)[0]["new_strike"] == strike
+
+
+def test_two_equal_positions_of_different_days_are_no_history(store):
+    for content in (sheet(), closes(), f"{book(CALL)}NRD,2026-06,C,60.00,0,100,2.00,40,2026-05-11\n"):
+        put(store, content)
+    assert checks(store) == ["behind"]
+
+
+def test_a_source_that_was_flat_and_then_missed_the_last_cum_day_is_late(day):
+    put(day, book("XYZ,2026-06,C,5,0,100,1,1", day="2026-05-11"), "b/positions.csv")
+    put(day, book(PUT, day="2026-05-13"), "b/positions.csv")
+    assert checks(day) == ["late_source"]
+
+
+def test_a_version_that_takes_back_follows_the_action_before_it(store):
+    second = sheet(issue_date=date(2026, 5, 20), effective_date=date(2026, 6, 17), amount="2.00")
+    for content in (sheet(), closes(), book("NRD,2026-12,C,56.00,0,100,5.12,40"), second):
+        put(store, content)
+    put(store, closes("57.00", "2026-06-16"))
+    review.decide(store, JUNE, "release", "ann")
+    put(store, closes("61.90"), "vendor.csv")
+    review.decide(store, JUNE, "reject", "ann")
+    assert handed_rows(store, f"{JUNE}.v2.csv")[0]["new_strike"] == "53.03"
+    review.decide(store, ACTION, "reject", "ann")
+    assert handed_rows(store, f"{JUNE}.v3.csv")[0]["new_strike"] == "56.00"
+
+
+def test_a_later_notice_that_is_silent_on_a_held_product_takes_nothing_back(day):
+    text = (
+        "Nordlicht Energie SE (ISIN DE000A0NRD13) pays a special dividend of EUR 3.20 beside a regular "
+        "dividend of EUR 1.15, effective 13 May 2026. The futures (NRDF) are adjusted."
+    )
+    assert put(day, page(text, day="20 Apr 2026")) == []
+    assert checks(day) == ["unnamed_product"]
+
+
+def test_a_british_share_s_close_needs_its_currency_also_for_a_dividend_in_euros(store):
+    for content in (sheet(isin="GB00B7KSL105"), book(FUTURE), closes(isin="GB00B7KSL105")):
+        put(store, content)
+    assert "the currency of the close" in actions(store)[0]["detail"]
+
+
+def test_stored_rows_are_not_taken_for_a_broker_s_file_again(store):
+    head = "Account,Symbol,Multiplier,Strike,Expiry,Put/Call,Quantity,ReportDate,LevelOfDetail\n"
+    put(store, f"{head}U1,C NRD 20260619 56 M,100,56,20260619,C,40,20260512,LOT\n", "a.csv")
+    put(store, f"{head}U2,P NRD 20260619 60 M,100,60,20260619,P,7,20260512,SUMMARY\n", "b.csv")
+    put(store, sheet())
+    put(store, closes())
+    assert [row["position"] for row in handed_rows(store, V1)] == ["40", "7"]

@@ -6,6 +6,9 @@ from decimal import Decimal
 import pytest
 
 import ingest
+from ingest import IngestError
+from ingest.tables import final_prices
+from ingest.tables.series import read_series
 from tests.helpers import dividend, record
 
 NOTICE = record(dividend("3.20", ordinary_dividend="1.15"), effective_date="2026-05-13")
@@ -129,3 +132,20 @@ def test_a_fractional_option_lot_is_noted_after_november_2025(day, is_noted):
         NOTICE | {"effective_date": day}, [CALL | {"contract_size": Decimal("102.431")}], close="61.40"
     ).series
     assert ("may be stale" in row["note"]) == is_noted
+
+
+def test_a_side_beside_the_quantity_gives_it_its_sign():
+    text = "product,contract_size,Long/Short,Quantity\nNRD,100,Short,40\nNRD,100,Long,5\nNRD,100,S,-3\n"
+    assert [row["position"] for row in read_series("p.csv", text.encode()).rows_of({"NRD"})] == [-40, 5, -3]
+
+
+def test_a_book_with_a_column_price_is_no_list_of_final_prices():
+    header = ["Product ID", "Contract Date", "Call Put Flag", "Exercise Price", "Price"]
+    assert final_prices.is_header(header)
+    assert not final_prices.is_header([*header, "Long Balance", "Short Balance"])
+
+
+@pytest.mark.parametrize("day", ["0001-01-01", "9999-12-31"])
+def test_a_database_s_missing_day_is_named(day):
+    with pytest.raises(IngestError, match="stands for no day"):
+        list(read_series("p.csv", f"product,contract_size,as_of\nNRD,100,{day}\n".encode()).chunks())
