@@ -52,7 +52,9 @@ def _ex_date(notice: Notice, holidays: Holidays) -> _Derivation:
     if notice.effective_date or notice.cancelled or not result:
         return
     has_prices = bool(result.close or result.figures)
-    if not (has_prices or ((result.r_factor or result.basket) and not notice.leaves_date_open)):
+    # A factor alone may be given long before the vote.
+    is_open = notice.leaves_date_open or notice.conditional
+    if not (has_prices or ((result.r_factor or result.basket) and not is_open)):
         return
     if notice.last_cum_day:
         yield (

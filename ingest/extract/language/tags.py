@@ -117,6 +117,20 @@ class Context(Tag):
     R_FACTOR_METHOD = auto()
 
 
+class Qualifier(Tag):
+    """Words that are harmless alone, and narrow or shift what stands beside them. They explain nothing."""
+
+    BOUND = auto()
+    RELATIVE = auto()
+    ALTERNATIVE = auto()
+    MODAL = auto()
+    ADDED = auto()
+    PART = auto()
+    WHOLE = auto()
+    NO_PARTY = auto()
+    RULES = auto()
+
+
 class Negation(Tag):
     WORD = auto()
 

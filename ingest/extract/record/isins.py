@@ -7,13 +7,15 @@ from ingest.extract.language.notation import Notation
 from ingest.extract.layout.parts import Layout
 from ingest.extract.record.kinds import OFFERS, SPLITS, Kinds
 from ingest.extract.record.notes import MAX_READINGS, Found, Note, cite
-from ingest.extract.statements.types import Identified, Method, Statements
+from ingest.extract.statements.types import Exchange, Identified, Method, Said, Statements
 from ingest.extract.values.isins import Isin
+from ingest.extract.values.names import same_company
 from ingest.model.identifiers import name_key
 from ingest.model.notice import doubt
 
 # Dividend futures have an underlying of their own, with this in place of a country.
 _NO_SHARE = "XC"
+_MAX_WORDS_FROM_ISSUER = 3
 
 
 class Isins(NamedTuple):
@@ -38,7 +40,9 @@ def read_isins(
     news = [new for old, new in rows if new and not is_basket and not (old and old.value == new.value)]
     own: list[Isin] = []
     unlabelled: list[Isin] = []
-    for said in statements.of(Identified):
+    for said in (
+        said for said in statements.of(Identified) if not _is_another_s(said, statements, company, notation)
+    ):
         isin, role = said.what.at.moved(said.unit.start), said.what.role
         is_own = bool(company) and name_key(said.what.lead, notation.name_fillers).endswith(
             name_key(company or "", notation.name_fillers)
@@ -73,3 +77,20 @@ def read_isins(
     if olds:
         notes += cite("isin", olds[0], (tag.Label.ISIN if layout.head.isin else tag.Isin.OLD).rule)
     return Found(Isins(next(iter(olds), None), next(iter(news), None)), notes)
+
+
+def _is_another_s(
+    said: Said[Identified], statements: Statements, company: str | None, notation: Notation
+) -> bool:
+    """That of a dividend index, or of another company's existing shares that are handed out."""
+    isin = said.what.at
+    issuers = (own.what.at.issuer for own in statements.of(Exchange)[:50] if own.unit is said.unit)
+    return isin.value.startswith(_NO_SHARE) or (
+        said.what.role == tag.Isin.OLD
+        and any(
+            issuer.end < isin.start
+            and said.unit.passage.words_between(issuer.end, isin.start) <= _MAX_WORDS_FROM_ISSUER
+            and not same_company(issuer.value, company or "", notation)
+            for issuer in filter(None, issuers)
+        )
+    )

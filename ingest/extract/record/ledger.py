@@ -61,9 +61,11 @@ class Ledger:
         taken |= {said.what.at.value for said in (*self.open, *self.aside) if said.what.is_reference}
         # An earlier value or a difference needs no term of its own, if its sentence gives the new value.
         answered = {said.unit.start for said in self.closed}
+        twins = {said.unit.start for said in (*self.open, *self.closed) if said.what.is_twin}
         for said in self.open:
             is_superseded = said.what.standing == Standing.REPLACED and said.unit.start in answered
-            if said.what.at.value not in taken and not (is_superseded or said.what.is_reference):
+            is_repeat = said.what.at.value in taken and said.unit.start not in twins
+            if not is_repeat and not (is_superseded or said.what.is_reference):
                 yield said
 
 
@@ -85,6 +87,12 @@ def choose(field: str, sums: list[Sum], rule: str) -> Found[Sum | None]:
     if chosen.what.per_shares > 1:
         message = f"{amount} is given for {chosen.what.per_shares} shares, not for one"
         notes.append(doubt("amount", field, message, [amount]))
+    if any(
+        said.what.is_twin and other is not said and other.unit is said.unit for said in sums for other in sums
+    ):
+        notes.append(about(chosen, "amount", field, f"{amount} may be paid twice", [amount]))
+    if chosen.what.is_added:
+        rivals += [s for s in sums if s.what.standing == Standing.STATED and s.what.at.value != amount.value]
     if rivals:
         readings = list(dict.fromkeys(str(said.what.at) for said in (chosen, *rivals)))[:MAX_READINGS]
         message = f"more than one amount is given for one term: {', '.join(readings)}"

@@ -1,14 +1,27 @@
 """Statements that are understood, and that do not go with the record's events."""
 
 from collections.abc import Iterator
+from datetime import timedelta
 
 from ingest.extract.language import tags as tag
 from ingest.extract.record.kinds import OFFERS, PAYOUTS
 from ingest.extract.record.notes import Quoted, about
 from ingest.extract.record.stages import Log
-from ingest.extract.statements.types import Ends, InKind, LeftOpen, Method, Ordinary, Statements, Unadjusted
+from ingest.extract.statements.types import (
+    Cash,
+    Dated,
+    Ends,
+    InKind,
+    LeftOpen,
+    Method,
+    Ordinary,
+    Statements,
+    Unadjusted,
+)
 from ingest.model.events import ADMINISTRATIVE
 from ingest.model.notice import Notice
+
+_PAID_WITHIN = timedelta(days=60)
 
 
 def find_misfits(notice: Notice, statements: Statements, log: Log) -> Iterator[Quoted]:
@@ -22,6 +35,9 @@ def find_misfits(notice: Notice, statements: Statements, log: Log) -> Iterator[Q
             yield about(said, "cancelled", "cancelled", cause)
     if kinds & set(PAYOUTS):
         yield from _of_a_payout(statements, is_alone=kinds <= set(PAYOUTS))
+        yield from _dividends_of_another_day(notice, statements)
+    elif is_by_factor and "stock_dividend" not in kinds:
+        yield from _days_of_a_dividend(notice, statements)
     if is_by_factor:
         yield from _of_an_adjustment(notice, statements)
 
@@ -32,6 +48,30 @@ def _of_a_payout(statements: Statements, is_alone: bool) -> Iterator[Quoted]:
             yield about(ordinary, "kind", "events", "the payment may count as an ordinary dividend")
     for in_kind in statements.of(InKind) * is_alone:
         yield about(in_kind, "kind", "events", "the payment may not be made in cash")
+
+
+def _dividends_of_another_day(notice: Notice, statements: Statements) -> Iterator[Quoted]:
+    """Only a dividend with the same ex-date is deducted, and that is paid within weeks."""
+    deducted = {getattr(event, "ordinary_dividend", None) for event in notice.events}
+    sums = statements.of(Cash)
+    alone = {said.unit.start for said in sums} - {
+        s.unit.start for s in sums if s.what.at.value not in deducted
+    }
+    ex_date = notice.effective_date or notice.page_date
+    for said in statements.of(Dated) if ex_date and not notice.result else ():
+        day = said.what.at.value
+        if said.unit.start in alone and day and ex_date and day > ex_date + _PAID_WITHIN:
+            yield about(said, "amount", "events", "this dividend may have an ex-date of its own")
+
+
+def _days_of_a_dividend(notice: Notice, statements: Statements) -> Iterator[Quoted]:
+    """Where no dividend is the event, its ex-date may be another than the event's."""
+    told = [said for said in statements.of(Dated) if said.what.at.value == notice.effective_date]
+    passages = [said.unit.passage for said in told]
+    if told and all(
+        own.has(tag.Amount.DIVIDEND, tag.Amount.ORDINARY) and not own.has(tag.Kind) for own in passages
+    ):
+        yield about(told[0], "date", "effective_date", "this may be the ex-date of a dividend only")
 
 
 def _of_an_adjustment(notice: Notice, statements: Statements) -> Iterator[Quoted]:

@@ -20,12 +20,14 @@ from ingest.extract.statements.types import (
     Postponed,
     Statements,
     Unadjusted,
+    Valued,
 )
 from ingest.model.events import ADMINISTRATIVE
 from ingest.model.notice import Finding, Notice, doubt
 
 _HEAD_UNITS = 3
 _MANY_KINDS = 3
+_DISMISSAL = "not a corporate-action notice"
 _NOT_EUREX = "nothing in it shows that it is Eurex's"
 
 
@@ -71,6 +73,26 @@ def judge_origin(layout: Layout, statements: Statements, kinds: Kinds, notice: N
     if tag.Lookalike.VENUE not in _signs(unit for unit in above if not _is_small_print(unit)):
         in_head.pop(tag.Lookalike.VENUE, None)
     case = _Case(layout, statements, kinds, notice, _signs(units), in_head)
+    finding = _judged(case)
+    if finding and finding.status == "not_a_notice" and _acts_on_contracts(case):
+        return doubt("lookalike", None, finding.message.replace(_DISMISSAL, "it may be no notice", 1))
+    return finding
+
+
+def _acts_on_contracts(case: _Case) -> bool:
+    """No single word dismisses a text in which Eurex adjusts or settles one company's named contracts."""
+    acts = [
+        said.unit for said in (*case.statements.of(Adjusts), *case.statements.of(Valued)) if not said.in_title
+    ]
+    is_eurex_s = case.layout.head.family or any(unit.passage.has(tag.Lookalike.EUREX) for unit in acts)
+    is_told = any(unit.passage.has(tag.Product) for unit in acts)
+    return bool(
+        is_eurex_s and is_told and case.notice.company and case.notice.products and not _is_all_clear(case)
+    )
+
+
+def _judged(case: _Case) -> Finding | None:
+    head, notice = case.layout.head, case.notice
     if sign := case.signs.get(tag.Lookalike.SIMULATION):
         message = f"it speaks of a simulation ('{sign}')"
         is_unclear = head.family == Family.SHEET or case.is_titled
@@ -94,9 +116,7 @@ def _is_small_print(unit: Unit) -> bool:
 
 
 def _dismissed(reason: str) -> Finding:
-    return Finding(
-        status="not_a_notice", code="not_a_notice", message=f"not a corporate-action notice: {reason}"
-    )
+    return Finding(status="not_a_notice", code="not_a_notice", message=f"{_DISMISSAL}: {reason}")
 
 
 def _sender(case: _Case) -> Finding | None:

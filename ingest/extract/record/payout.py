@@ -26,7 +26,7 @@ class Terms(NamedTuple):
 
 
 def payout_kinds(ledger: Ledger, mentioned: list[str]) -> list[str]:
-    """One payout, by the name that its amount bears; two only if there are two different amounts."""
+    """One payout, by the name that its amount bears. Two need different amounts; equal ones are doubted."""
     values = {kind: {said.what.at.value for said in ledger.with_role(role)} for kind, role in ROLES.items()}
     with_amount = [kind for kind in mentioned if values[kind]]
     if len(with_amount) == 2 and not values["special_dividend"] & values["capital_repayment"]:

@@ -24,6 +24,7 @@ _FIELDS = {
 # A tick is a cent, unless the price of the share shows another.
 _TICK_PLACES = (2, 0, 1, 3, 4)
 _FAR_FROM_THE_SHARE = 3
+_ZERO = "the reference price is zero, so no final price can be held against it"
 
 
 def read_settlement(
@@ -49,10 +50,13 @@ def read_settlement(
     reference = choose("settlement.reference_price", sums, tag.Step.BASIS.rule)
     amount = reference.value.what.at if reference.value else None
     if amount and not (offer and offer.cash in {said.what.at.value for said in _revisions(statements, log)}):
-        values["reference_price"] = amount.value
+        values["reference_price"] = amount.value or None
         notes += reference.notes
+        notes += [doubt("amount", "settlement.reference_price", _ZERO)] * (
+            not (amount.value or amount.unsure)
+        )
     elif amount and offer:
-        values["reference_price"] = offer.cash
+        values["reference_price"] = offer.cash or None
     for step, name in _FIELDS.items() if is_ending else ():
         day = read_day(days_of(statements, log, step), f"settlement.{name}")
         values[name] = day.value
@@ -73,7 +77,7 @@ def _revisions(statements: Statements, log: Log) -> list[Said[Cash]]:
 
 def days_of(statements: Statements, log: Log, step: tag.Tag) -> list[Said[Timed]]:
     """Positions leave the books on the day of effect. Trading that stops "as of" a day ended before it."""
-    days = log.current(said for said in statements.of(Timed) if said.what.step == step and said.what.at.value)
+    days = log.current(said for said in statements.of(Timed) if said.what.step == step)
     if step == tag.Step.TRADING:
         return [said for said in days if not said.what.is_effective]
     effective = {said.unit.start for said in days if said.what.is_effective}

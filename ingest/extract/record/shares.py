@@ -6,6 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from ingest.engine.arithmetic import add
+from ingest.extract.language import tags as tag
 from ingest.extract.record.kinds import SPLITS, WITH_RATIO, Kinds
 from ingest.extract.record.ledger import of_other_instrument
 from ingest.extract.record.notes import Found, Note, Unproven, about, cite, prevailing
@@ -15,6 +16,8 @@ from ingest.model.events import kind_label
 from ingest.model.notice import doubt
 
 Stated = Said[Exchange]
+_FREE_SHARES = (tag.Kind.BONUS_ISSUE, tag.Kind.STOCK_DIVIDEND)
+_WHOLE_OR_MORE = "nothing shows whether the ratio counts the shares that were held before"
 
 
 def share_out(statements: Statements, kinds: Kinds) -> dict[str | None, list[Stated]]:
@@ -58,6 +61,10 @@ def share_terms(
         shown = [f"{ratio.second:f} for {ratio.first:f}" for ratio in readings]
         notes.append(doubt("ratio", f"{prefix}.{names[1]}", message, shown))
 
+    notes += (
+        Unproven(about(said, "ratio", f"{prefix}.{names[1]}", _WHOLE_OR_MORE))
+        for said in _may_be_totals(kind, stated)
+    )
     if kind in SPLITS:
         stated = [with_ratio(said, _as_split(said.what, kind)) for said in stated]
     said, rivals = _prevailing(stated)
@@ -91,6 +98,20 @@ def share_terms(
     return Found(
         terms(ratio), [*notes, *(note for name in names for note in cite(f"{prefix}.{name}", said, rule))]
     )
+
+
+def _may_be_totals(kind: str, stated: list[Stated]) -> list[Stated]:
+    """Free shares are counted without the old ones, and a split's with them. Notices mix the two."""
+    if kind == "stock_split":
+        is_open = all(said.what.kind in _FREE_SHARES and not said.what.at.directed for said in stated)
+    else:
+        is_open = kind in ("bonus_issue", "stock_dividend") and all(
+            said.what.at.directed
+            and 1 < said.what.at.value < 2
+            and not (said.what.at.additional or said.unit.passage.has(tag.Ratio.NEW))
+            for said in stated
+        )
+    return stated[:1] * is_open
 
 
 def _prevailing(stated: list[Stated]) -> tuple[Stated, list[Stated]]:

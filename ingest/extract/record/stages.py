@@ -115,7 +115,7 @@ def _is_heading(unit: Unit, *headings: tag.Tag) -> bool:
 
 
 def _signs(layout: Layout, statements: Statements) -> list[Sign]:
-    """A procedure says what would be done, and so shows no stage, unless it names the day."""
+    """A procedure says what would be done, and so shows no stage but a tendered line with its day."""
     procedure = next((unit.start for unit in layout.units if _is_heading(unit, tag.Heading.PROCEDURE)), None)
 
     def told(kind: type[What]) -> list[Said[What]]:

@@ -22,6 +22,7 @@ from ingest.extract.statements.types import (
     Said,
     Statement,
     Statements,
+    Timed,
     Unadjusted,
 )
 from ingest.model.events import ADMINISTRATIVE
@@ -61,7 +62,7 @@ def _conditional(notice: Notice, statements: Statements, log: Log) -> Found[bool
             if s.what.role == tag.Date.MEETING and (s.what.at.value or date.min) > written
         ),
     ]
-    answers = statements.of(Approved)
+    answers = [said for said in statements.of(Approved) if not _is_of_the_ordinary_dividend(said)]
     if is_offer:
         answers = [said for said in answers if log.latest != "tendered" or said.what.completes]
         offers = [said for said in statements.of(KindNamed) if said.what.kind.key in OFFERS]
@@ -75,9 +76,27 @@ def _conditional(notice: Notice, statements: Statements, log: Log) -> Found[bool
     return Found(True, cite("conditional", last, tag.State.PENDING.rule))
 
 
+def _is_of_the_ordinary_dividend(said: Said[Approved]) -> bool:
+    passage = said.unit.passage
+    return passage.has(tag.Amount.ORDINARY) and not passage.has(
+        tag.Kind, tag.Amount.SPECIAL, tag.Amount.REPAYMENT
+    )
+
+
 def _conditions_left(statements: Statements, log: Log) -> Iterator[Note]:
     """A condition of an earlier stage is over. One that follows the settlement is not."""
-    settled = max((said.order for said in log.signs_of("settled")), default=(date.min, 0))
+    signs = log.signs_of("settled")
+    of_the_offer = [
+        said
+        for said in signs
+        if isinstance(said.what, Timed)
+        and said.unit.passage.has(tag.State.SUBJECT, tag.Amount.OFFER, tag.Kind)
+        and not said.unit.passage.has(tag.Product, tag.Procedure.FAIR_VALUE)
+    ]
+    if of_the_offer and {said.unit.start for said in signs} == {said.unit.start for said in of_the_offer}:
+        cause = "it may be the offer that is to be settled on this day, and not the contracts"
+        yield about(of_the_offer[0], "conditional", "conditional", cause)
+    settled = max((said.order for said in signs), default=(date.min, 0))
     for said in log.current(statements.of(Pending)):
         if said.order > settled and not said.what.proposal:
             yield about(
@@ -90,7 +109,11 @@ def _cancelled(notice: Notice, statements: Statements, log: Log) -> Found[bool]:
     if ending is None:
         return Found(False)
     notes = cite("cancelled", ending, tag.State.CANCELLED.rule)
-    if not ending.what.plain:
+    named = {cue.tag.key for cue in ending.unit.passage.find(tag.Kind)}
+    is_of_a_side_event = (
+        named and named <= ADMINISTRATIVE and {e.kind for e in notice.events} - ADMINISTRATIVE
+    )
+    if is_of_a_side_event or not ending.what.plain:
         notes.append(
             about(ending, "cancelled", "cancelled", "something is called off, and it may be the action")
         )

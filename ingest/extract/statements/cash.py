@@ -7,6 +7,7 @@ from functools import reduce
 from ingest.engine.arithmetic import add
 from ingest.extract.language import tags as tag
 from ingest.extract.language.passage import Passage, Word
+from ingest.extract.language.spans import Span
 from ingest.extract.statements.binding import CHANGES, bind, is_close, standing
 from ingest.extract.statements.sentence import Finds, Sentence, used
 from ingest.extract.statements.types import (
@@ -40,7 +41,7 @@ def read_cash(sentence: Sentence) -> Iterator[Finds]:
         return
     sums = list(_sums(sentence, money))
     if total := offer_total(sentence):
-        sums = [replace(cash, role=tag.Amount.OFFER) for cash in sums if cash.at == total]
+        sums = [replace(cash, role=tag.Amount.OFFER) for cash in sums if cash.at.start == total.start]
         yield from used(*money, *currencies_in(passage))
     yield from sums
     yield from used(
@@ -102,8 +103,10 @@ def _sums(sentence: Sentence, money: list[Amount]) -> Iterator[Cash]:
             role = previous.role
         floor = previous.at.end if previous else 0
         parts = passage.find(tag.Context.PART_OF, start=amount.end)[:1]
+        is_twin = previous is not None and (previous.at.value, previous.role == role) == (amount.value, False)
+        joins = passage.find(tag.Join.CONJUNCTION, tag.Context.ADDITION, start=floor, end=amount.start)
         previous = Cash(
-            amount,
+            _qualified(passage, amount, stands, role),
             stands,
             role,
             firm,
@@ -114,9 +117,22 @@ def _sums(sentence: Sentence, money: list[Amount]) -> Iterator[Cash]:
             ),
             per_new_share=passage.after(amount.end, tag.Context.PER_NEW_SHARE) is not None,
             per_shares=_per_shares(sentence, amount),
+            is_twin=is_twin and bool(joins),
+            is_added=bool(passage.find(tag.Qualifier.ADDED, end=amount.start))
+            and not passage.before(amount.start, tag.Join.TO),
             is_reference=is_basis and role not in _BESIDE_A_PRICE,
         )
         yield previous
+
+
+def _qualified(passage: Passage, amount: Amount, stands: Standing, role: tag.Tag | None) -> Amount:
+    """The doubt shows only if the sum is taken for a term. A face value is lowered by what is repaid."""
+    is_whole = stands == Standing.STATED and role != tag.Amount.REPAYMENT
+    cues = (tag.Qualifier.BOUND, *[tag.Context.DIFFERENCE] * is_whole)
+    if cue := passage.before(amount.start, *cues, skip=" \n\t."):
+        written = passage.quote(Span(cue.start, amount.end))
+        return replace(amount, unsure=f"'{written}' is a limit, an estimate or a difference")
+    return amount
 
 
 def _is_past(passage: Passage, amount: Amount, money: list[Amount]) -> bool:

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ingest.extract.language import tags as tag
 from ingest.extract.language.passage import Cue, Passage, pieces_of
-from ingest.extract.language.spans import within
+from ingest.extract.language.spans import Span, within
 from ingest.extract.statements.binding import CHANGES, bind, standing
 from ingest.extract.statements.sentence import Finds, Sentence, used
 from ingest.extract.statements.types import Dated, LeftOpen, Postponed, Revised, Standing
@@ -18,6 +19,7 @@ _MAX_DATELINE_WORDS = 4
 _MAX_WORDS_FROM_WEAK_CUE = 6
 _MAX_WORDS_AFTER_COMMA = 3
 _OF_THE_EVENT = (tag.Date.EX, tag.Date.EFFECTIVE)
+_OF_THE_ACTION = (tag.Kind, tag.Amount.SPECIAL, tag.State.ADJUSTED, tag.Context.POSTPONED)
 
 
 def read_dates(sentence: Sentence) -> Iterator[Finds]:
@@ -81,14 +83,30 @@ def _dated(passage: Passage, days: list[Day]) -> Iterator[Dated]:
     of_contracts = passage.has(tag.Product, tag.State.ADJUSTED)
     previous: Dated | None = None
     for day, cue in bind(passage, days, tag.Date, (tag.Date.START,), _REACH):
-        stands = standing(passage, day)
+        stands = Standing.STATED if _is_of_something_else(passage) else standing(passage, day)
         role = _role(passage, day, cue, stands)
+        if role == tag.Date.EFFECTIVE and _is_of_a_successor(passage):
+            role = tag.Date.OTHER
         if previous and previous.standing == Standing.REPLACED and (cue is None or cue.tag == tag.Date.START):
             role = previous.role or role  # "no longer 20 May but 30 June"
         elif previous and cue is None and passage.before(day.start, tag.Join.TO):
             role = tag.Date.OTHER  # the end of a period
+        if shift := passage.before(day.start, tag.Qualifier.RELATIVE):
+            written = passage.quote(Span(shift.start, day.end))
+            day = replace(day, unsure=f"'{written}' is another day than the one that it names")
         previous = Dated(day, stands, role, of_contracts)
         yield previous
+
+
+def _is_of_something_else(passage: Passage) -> bool:
+    """What is amended there is no revision of the action's own day."""
+    return passage.has(tag.Amount.ORDINARY, tag.Qualifier.RULES) and not passage.has(*_OF_THE_ACTION)
+
+
+def _is_of_a_successor(passage: Passage) -> bool:
+    """New series start on the ex-date, but a new contract on any later day."""
+    new = (passage.after(cue.end, tag.Product) for cue in passage.find(tag.Code.SUCCESSOR))
+    return any(own and own.tag != tag.Product.OPTION for own in new) and not passage.has(*_OF_THE_ACTION)
 
 
 def _role(passage: Passage, day: Day, cue: Cue | None, stands: Standing) -> tag.Tag | None:

@@ -8,7 +8,7 @@ from ingest.extract.language.passage import Cue, Passage, pieces_of
 from ingest.extract.language.spans import overlaps
 from ingest.extract.statements.binding import standing
 from ingest.extract.statements.sentence import Finds, Sentence, used
-from ingest.extract.statements.types import Bids, KindNamed, Offered, Tendered, Timed, Valued
+from ingest.extract.statements.types import Bids, Doubtful, KindNamed, Offered, Tendered, Timed, Valued
 from ingest.extract.values.amounts import is_percentage
 from ingest.extract.values.dates import Day
 from ingest.extract.values.names import Name, name_at, name_before
@@ -33,7 +33,8 @@ def read_deal(sentence: Sentence) -> Iterator[Finds]:
         yield from used(
             *(cue for cue in businesses if passage.words_between(cue.start, cue.end) <= _MAX_BUSINESS_WORDS)
         )
-    yield from _timed(sentence)
+    for timed in _timed(sentence):
+        yield timed if timed.at.value else Doubtful(timed.at, "date", None, timed.at.unsure or "")
     yield from _stage(sentence)
     yield from _bidders(passage)
     yield from (Bids(name, is_sure=True) for name in new_underlyings(passage))

@@ -15,6 +15,7 @@ _BRACKET = re.compile(r"\(([^()]{2,300})\)")
 _BY_LABEL: dict[tag.Tag, tag.Tag] = {
     label: tag.Product[label.name] for label in tag.Label if label.name in tag.Product.__members__
 }
+_STOCK_FUTURES = (tag.Product.FUTURE, tag.Product.ANY_FUTURE)
 
 
 def product_of(label: tag.Tag) -> tag.Tag:
@@ -49,7 +50,7 @@ def read_products(sentence: Sentence) -> Iterator[Finds]:
 
 
 def _bracketed(passage: Passage) -> Iterator[tuple[list[Code], list[Cue]]]:
-    """A bracket without a type of its own has that of the one before it."""
+    """A bracket without a type of its own has that of the one before it, unless a verb parts them."""
     floor = 0
     governing: list[Cue] | None = None
     for bracket in _BRACKET.finditer(passage.text):
@@ -60,6 +61,8 @@ def _bracketed(passage: Passage) -> Iterator[tuple[list[Code], list[Cue]]]:
         if not codes or passage.text[codes[-1].end : bracket.end(1)].strip():
             continue
         own = _chain(passage, passage.find(tag.Product, start=floor, end=bracket.start()))
+        if not passage.notation.auxiliaries.isdisjoint(passage.text[floor : bracket.start()].split()):
+            governing = None
         if own or label or governing is not None:
             governing = own or [cue for cue in governing or () if len(governing or ()) == 1]
             floor = bracket.end()
@@ -130,10 +133,11 @@ def _typed(codes: list[Code], cues: list[Cue]) -> Iterator[Listed]:
         types = types[:-1] if len(codes) == 1 else types
     if tag.Product.BASKET_OPTION in types:
         types = [kind for kind in types if kind != tag.Product.OPTION]
-    # An option's code is the stem of the others, so it is never the longer one.
+    # An option's code is the stem of the others, so it is never the longer one. A future's ends in a letter.
     in_order = len(types) == len(codes) and not any(
         (kind == tag.Product.DIVIDEND_FUTURE and not code.value[1].isdigit())
         or (kind == tag.Product.OPTION and any(len(other.value) < len(code.value) for other in codes))
+        or (kind in _STOCK_FUTURES and code.value[-1].isdigit())
         for kind, code in zip(types, codes, strict=True)
     )
     for index, code in enumerate(codes):

@@ -13,6 +13,8 @@ from ingest.extract.values.amounts import Amount, find_amounts, find_references,
 from ingest.extract.values.dates import Day, find_dates
 from ingest.extract.values.isins import Isin, find_isins
 
+IFS = (tag.Context.HYPOTHETICAL, tag.Context.WHEN)
+
 
 class Used(NamedTuple):
     """Words that a reader has understood, beyond the places of its statements."""
@@ -41,7 +43,7 @@ class Sentence:
 
     @property
     def is_hypothetical(self) -> bool:
-        return self.passage.has(tag.Context.HYPOTHETICAL, tag.Context.WHEN)
+        return self.passage.has(*IFS)
 
 
 def with_values(passage: Passage, setting: Setting) -> Sentence:

@@ -9,12 +9,14 @@ from ingest.extract.language.spans import Placed, within
 from ingest.extract.statements.binding import CHANGES, standing
 from ingest.extract.statements.cash import offer_total
 from ingest.extract.statements.sentence import Finds, Sentence, used
-from ingest.extract.statements.types import Exchange, KindNamed, Method, Standing
-from ingest.extract.values.amounts import is_article
+from ingest.extract.statements.types import Doubtful, Exchange, KindNamed, Method, Standing
+from ingest.extract.values.amounts import Amount, is_article
 from ingest.extract.values.ratios import Ratio, find_ratios, follows_label, loose_pair
 
 _SIDE_EVENTS = (tag.Kind.NAME_CHANGE, tag.Kind.RENAMING, tag.Kind.ISIN_CHANGE, tag.Kind.DELISTING)
 _WITHOUT_RATIO = (tag.Kind.SPECIAL_DIVIDEND, tag.Kind.CAPITAL_REPAYMENT, *_SIDE_EVENTS)
+_NOT_OFFERED = (tag.Amount.SPECIAL, tag.Amount.REPAYMENT, tag.Amount.SUBSCRIPTION, tag.Amount.IGNORE)
+_MAX_WORDS_FROM_A_SUM = 4
 
 
 def read_kinds(sentence: Sentence) -> Iterator[Finds]:
@@ -74,8 +76,39 @@ def read_ratios(sentence: Sentence, taken: Sequence[Placed]) -> Iterator[Finds]:
             yield from used(*passage.find(*CHANGES, tag.Context.EARLIER))
     if ratios:
         yield from used(*passage.find(tag.Ratio, tag.Context.ADDITION))
+        yield from _beside_cash(sentence, ratios)
     elif not passage.has(tag.Topic.PROCEDURE) and (guess := loose_pair(passage, numbers)):
         yield Exchange(guess, Standing.STATED, _own_kind(passage, guess), loose=True)
+
+
+def _beside_cash(sentence: Sentence, ratios: list[Ratio]) -> Iterator[Doubtful]:
+    """The record adds shares and cash, and has its cash per share."""
+    passage = sentence.passage
+    for amount in (own for own in sentence.money if not passage.after(own.end, tag.Context.SCALE)):
+        near = (
+            cue
+            for cue in passage.find(tag.Qualifier.ALTERNATIVE)
+            if passage.words_between(min(cue.end, amount.end), max(cue.start, amount.start))
+            <= _MAX_WORDS_FROM_A_SUM
+        )
+        if cue := next(near, None):
+            yield Doubtful(
+                cue, "amount", "events", f"{amount} may be a choice, and not paid beside the shares"
+            )
+        held = max(ratio.first if ratio.directed else 1 for ratio in ratios)
+        is_offered = sentence.setting.is_deal and not passage.has(*_NOT_OFFERED)
+        if is_offered and held > 1 and not _is_per_share(sentence, amount):
+            yield Doubtful(
+                amount, "amount", "events", f"{amount} may be given for {held} shares, not for one"
+            )
+
+
+def _is_per_share(sentence: Sentence, amount: Amount) -> bool:
+    return any(
+        sentence.passage.words_between(amount.end, cue.start) <= _MAX_WORDS_FROM_A_SUM
+        and not any(0 <= number.start - cue.end <= 1 and number.value > 1 for number in sentence.numbers)
+        for cue in sentence.passage.find(tag.Ratio.EACH, start=amount.end)
+    )
 
 
 def _own_kind(passage: Passage, ratio: Ratio) -> tag.Tag | None:

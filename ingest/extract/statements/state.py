@@ -4,21 +4,21 @@ from collections.abc import Iterator
 
 from ingest.extract.language import tags as tag
 from ingest.extract.language.passage import Cue, Passage, pieces_of
-from ingest.extract.language.spans import overlaps
-from ingest.extract.statements.sentence import Finds, Sentence, used
+from ingest.extract.language.spans import overlaps, within
+from ingest.extract.statements.sentence import IFS, Finds, Sentence, used
 from ingest.extract.statements.types import (
     Adjusts,
     Approved,
     CalledOff,
     Decided,
     Ends,
+    Harmless,
     Ordinary,
     Pending,
     Unadjusted,
 )
 from ingest.extract.values.codes import Code, code_list, find_codes
 
-_IFS = (tag.Context.HYPOTHETICAL, tag.Context.WHEN)
 _OF_AN_EVENT = (
     tag.Kind,
     tag.Amount.SPECIAL,
@@ -38,11 +38,12 @@ def read_state(sentence: Sentence) -> Iterator[Finds]:
     passage = sentence.passage
     stated = [cue for cue in passage.find(tag.State.PENDING) if not passage.negation_of(cue)]
     if not stated and _is_a_case(sentence):
-        yield from _pieces(passage.find(*_IFS, *_ENDS, *_CASES, tag.Code.NO_INTEREST, *_UNCHANGED))
+        yield from _pieces(passage.find(*IFS, *_ENDS, *_CASES, tag.Code.NO_INTEREST, *_UNCHANGED))
         yield from used(*passage.find(tag.Negation) * sentence.is_hypothetical)
     elif conditions := stated or _suppositions(sentence):
         yield Pending(conditions[0])
-        yield from _pieces(passage.find(*_IFS, tag.State, *_UNCHANGED))
+        yield from (CalledOff(cue, plain=False) for cue in _endings_told_as_facts(passage)[:1])
+        yield from _pieces(passage.find(*IFS, tag.State, *_UNCHANGED))
     else:
         yield from _standing(sentence)
         yield from _consequence(sentence)
@@ -64,8 +65,24 @@ def _suppositions(sentence: Sentence) -> list[Cue]:
     """The "if" or "once" before an outcome."""
     passage, is_deal = sentence.passage, sentence.setting.is_deal
     if passage.has(tag.State.MET, *_ENDINGS) or (is_deal and passage.has(*_ENDS, tag.State.ADJUSTED)):
-        return passage.find(*_IFS)
+        return passage.find(*IFS)
     return passage.find(tag.Context.HYPOTHETICAL) * (is_deal and passage.has(tag.Kind, tag.State.SUBJECT))
+
+
+def _endings_told_as_facts(passage: Passage) -> list[Cue]:
+    """In "the offer, which was subject to a vote, has lapsed", the condition governs nothing."""
+    modals = passage.find(tag.Qualifier.MODAL)
+    if any(not within(cue, modals) for cue in passage.find(tag.Context.HYPOTHETICAL)):
+        return []
+    return [
+        cue
+        for cue in passage.find(*_ENDINGS)
+        if not (passage.negation_of(cue) or passage.find(tag.Context.WHEN, end=cue.start))
+        and not any(overlaps(cue, own) for own in pieces_of(passage.find(tag.State.PENDING)))
+        and not any(
+            "," not in passage.text[modal.end : cue.start] for modal in modals if modal.start < cue.end
+        )
+    ]
 
 
 def _standing(sentence: Sentence) -> Iterator[Finds]:
@@ -76,7 +93,11 @@ def _standing(sentence: Sentence) -> Iterator[Finds]:
         for tags in (_ENDINGS, [tag.State.MET])
     )
     if endings:
-        yield CalledOff(endings[0], _is_of_the_action(passage, endings[0]) or _is_of_the_settlement(sentence))
+        yield CalledOff(
+            endings[0], _is_of_the_action(sentence, endings[0]) or _is_of_the_settlement(sentence)
+        )
+    elif approvals and passage.has(tag.Qualifier.PART) and not passage.has(tag.Qualifier.WHOLE):
+        yield Harmless(approvals[0])
     elif approvals:
         interim = passage.find(tag.Stage.INTERIM)
         yield Approved(approvals[0], any(not any(overlaps(cue, own) for own in interim) for cue in approvals))
@@ -109,14 +130,20 @@ def _consequence(sentence: Sentence) -> Iterator[Finds]:
         yield from (Adjusts(cue) for cue in passage.find(tag.State.ADJUSTED)[:1])
 
 
-def _is_of_the_action(passage: Passage, cue: Cue) -> bool:
-    """Not so if the sentence may mean the ordinary dividend, a meeting, a side event or one product."""
+def _is_of_the_action(sentence: Sentence, cue: Cue) -> bool:
+    """Not so if it may be of the ordinary dividend, a meeting, a delisting, one product or another's will."""
+    passage, is_deal = sentence.passage, sentence.setting.is_deal
     kinds = {other.tag for other in passage.find(tag.Kind)}
-    names_it = kinds - {tag.Kind.DELISTING} or passage.has(tag.State.SUBJECT) or len(passage.words) <= 3
+    subjects = [own for own in passage.find(tag.State.SUBJECT) if not within(own, passage.find(tag.Product))]
+    names_it = kinds - {tag.Kind.DELISTING} or subjects or len(passage.words) <= 3
     names_another = passage.has(tag.Amount.ORDINARY, tag.Amount.INSTALMENT, tag.Context.OTHER_INSTRUMENT) or (
         passage.has(tag.Date.MEETING) and not kinds
     )
-    return bool(names_it or (cue.tag == tag.State.CANCELLED and not kinds)) and not names_another
+    is_of_a_part = find_codes(passage) or (passage.has(tag.Step.SETTLEMENT) and not is_deal)
+    is_bare = cue.tag == tag.State.CANCELLED and not (kinds or is_of_a_part)
+    return bool(names_it or is_bare) and not (
+        names_another or (is_deal and passage.has(tag.Qualifier.NO_PARTY))
+    )
 
 
 def _is_of_the_settlement(sentence: Sentence) -> bool:

@@ -67,6 +67,10 @@ class Cash(Term):
     has_parts: bool = False
     per_new_share: bool = False
     per_shares: int = 1
+    # It is joined to an equal sum of another name, and so is no mere repeat of that.
+    is_twin: bool = False
+    # It may come on top of a sum in an earlier sentence.
+    is_added: bool = False
     # Final prices rest on it.
     is_reference: bool = False
 

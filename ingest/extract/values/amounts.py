@@ -15,6 +15,8 @@ from ingest.extract.values.value import Value
 _NUMBER = re.compile(r"[\d](?<![\d].)[\dOolISB]{0,11}(?:[.,'][\dOolISB]{1,12}){0,4}")
 _LETTERS_BEFORE = re.compile(r"(?<![^\W\d])[OlIS]{1,2}[.,]?$")
 _BROKEN_OFF = re.compile(r"[^\s.,;:)/\"'-]|[.,]? \d|[.,]{2}\d|[:;]\d")
+# As in ".75" and "1 250.00".
+_LACKS_ITS_START = re.compile(r"(?<=\s[.,])|(?<=\d )\d{3}(?!\d)")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,'])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _MID_NUMBER = re.compile(r"(?<=\d[.,'])\d")
@@ -109,6 +111,8 @@ def _amount(passage: Passage, text: str, number: re.Match[str], floor: int, lang
         unit and ((not after and _BROKEN_OFF.match(text, last)) or re.match(r"0\d", digits))
     ):
         unsure = f"the amount '{passage.text[span.start : last + 3].strip()}' is garbled"
+    elif unit and not before and _LACKS_ITS_START.match(text, first):
+        unsure = f"the amount '{passage.text[first - 2 : span.end].strip()}' may begin further left"
     elif unit and (not currency or (after and notation.currency(after[1]) != currency)):
         unsure = f"the unit of '{passage.quote(span)}' is not certain"
     elif thousands and thousands[1] != notation.decimal_marks[language]:

@@ -138,10 +138,19 @@ def _paired(passage: Passage, quantities: list[Quantity], company: str | None) -
                 partner.value,
                 received.value,
                 True,
-                tag.Ratio.EXTRA in received.marks,
+                _is_additional(passage, received, partner),
                 _issuer(passage, received),
                 unsure=partner.unsure or received.unsure,
             )
+
+
+def _is_additional(passage: Passage, received: Quantity, held: Quantity) -> bool:
+    return bool(
+        tag.Ratio.EXTRA in received.marks
+        or passage.before(received.start, tag.Ratio.EXTRA, tag.Qualifier.ADDED)
+        or passage.after(received.end, tag.Ratio.EXTRA, tag.Qualifier.ADDED)
+        or any(cue.end + 1 >= held.start for cue in passage.find(tag.Context.ADDITION, end=held.start))
+    )
 
 
 def _issuer(passage: Passage, quantity: Quantity) -> Name | None:
