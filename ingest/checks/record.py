@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
-from itertools import pairwise
+from fractions import Fraction
+from itertools import pairwise, permutations
 
 from ingest.engine import printed
 from ingest.engine.calendar import is_trading_day
 from ingest.engine.settlement import is_out_of_bounds
 from ingest.engine.verify import compare_factor, unstated_dividend, verify
-from ingest.model.events import IsinChange, Offer, Split, kind_label
+from ingest.model.events import IsinChange, Offer, SpinOff, Split, kind_label
 from ingest.model.identifiers import PRODUCT_CODE, is_isin
 from ingest.model.notice import Finding, Notice, doubt
 from ingest.rules import Rules
@@ -17,6 +18,7 @@ CHECK_PREFIX = "check_"
 _MAX_DAYS_AHEAD = 550
 _MAX_DAYS_AFTER_CUM = 10
 _MAX_DAYS_TO_SETTLE = 60
+_SAME_QUANTITY = Fraction(1, 200)
 _LAST_DIGIT = Decimal("1e-8")
 _IN_TURN = ("last_trading_day", "booking_date", "value_date")
 
@@ -31,6 +33,7 @@ def checked(notice: Notice, rules: Rules) -> Notice:
         *_dates(notice, rules),
         *_splits(notice),
         *_settlement(notice),
+        *_basket(notice),
         printed.formula_conflict(notice),
         printed.lot_conflict(notice, rules.conventions),
         _factor(notice, rules),
@@ -121,6 +124,26 @@ def _settlement(notice: Notice) -> Iterator[Finding]:
             message = f"{price.name} cannot be worth {price.price} with the share at {share}"
             yield doubt("price", f"settlement.prices.{index}.price", message)
             return
+
+
+def _basket(notice: Notice) -> Iterator[Finding]:
+    """A published basket holds the share and what is handed out for it, in the terms' ratio."""
+    parts = [Fraction(part.quantity) for part in notice.result.basket] if notice.result else []
+    for event in notice.events if parts else ():
+        if (
+            isinstance(event, SpinOff)
+            and event.method == "basket"
+            and event.shares_held
+            and event.shares_received
+        ):
+            ratio = Fraction(event.shares_received) / Fraction(event.shares_held)
+            if not any(
+                abs(new / old / ratio - 1) < _SAME_QUANTITY for old, new in permutations(parts[:20], 2)
+            ):
+                terms = f"{event.shares_received} for {event.shares_held}"
+                yield doubt(
+                    "factor", "result", f"the basket that was read has no two parts in the ratio {terms}"
+                )
 
 
 def _factor(notice: Notice, rules: Rules) -> Finding | None:

@@ -129,6 +129,8 @@ class Qualifier(Tag):
     WHOLE = auto()
     NO_PARTY = auto()
     RULES = auto()
+    FOR_A_YEAR = auto()
+    NO_PRICE = auto()
 
 
 class Negation(Tag):

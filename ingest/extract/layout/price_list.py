@@ -17,6 +17,7 @@ _SIDE = r"(?:[CP]|(?i:call|put))"
 _CODE = f"(?P<code>{PRODUCT_CODE.pattern})"
 _DECIMAL = r"\d{1,7}[.,]\d{1,8}(?![\w%]|[.,]\d)"
 _OF_A_SETTLEMENT = (tag.Procedure.FAIR_VALUE, tag.Step.FINAL_PRICES)
+_MAX_HEADING = 200
 
 
 @cache
@@ -30,21 +31,35 @@ def _row(notation: Notation) -> re.Pattern[str]:
     version = rf"(?:(?P<version>\d)[ \t|]{{1,9}}(?={_DECIMAL}))?"
     option = rf"{strike}(?:{_GAP}{sides[3]}{version}|(?(side0)(?P<joined>)|(?!)))"
     price = rf"(?(joined)|{currency}(?P<price>{_DECIMAL}|\d{{1,7}}(?![\w.,]))(?: {currency}(?<! )(?!\w))?)"
-    return re.compile(rf"{series}(?:{option})?{price}(?!\s*[-=]+ ?>| [CP]\w* ?=)(?:[ \t|]{{1,9}}{_DECIMAL})*")
+    return re.compile(
+        rf"{series}(?:{option})?{price}(?!\s*[-=]+ ?>| [CP]\w* ?=)(?P<more>(?:[ \t|]{{1,9}}{_DECIMAL})*)"
+    )
 
 
 def read_price_list(text: str, lexicon: Lexicon) -> list[PriceRow]:
     notation = lexicon.notation
     if not any(found_by_line(notation.expiry, text)):
         return []
-    rows = [row for found in _row(notation).finditer(text) if (row := _price_row(found, notation))]
+    matched = [
+        (found, row) for found in _row(notation).finditer(text) if (row := _price_row(found, notation))
+    ]
+    rows = [row for _, row in matched]
     if not (rows and lexicon.outline(text, tag.Procedure, tag.Step).has(*_OF_A_SETTLEMENT)):
         return []
     # Where the cells of the rows run together, so do those of their heading.
     above = line_at(text, len(text[: rows[0].at.start].rstrip()) - 1)
+    if _has_a_column_before_the_price(
+        text[max(0, rows[0].at.start - _MAX_HEADING) : rows[0].at.start], lexicon
+    ):
+        return [row._replace(price=None) if found["more"] else row for found, row in matched]
     if rows[0].price is None and " " not in text[above.start : above.end].strip():
         rows[0] = rows[0]._replace(at=Span(above.start, rows[0].at.end))
     return rows
+
+
+def _has_a_column_before_the_price(above: str, lexicon: Lexicon) -> bool:
+    heading = lexicon.passage(re.split(r"[.:]\s", above)[-1])
+    return any(heading.find(*_OF_A_SETTLEMENT, start=cue.end) for cue in heading.find(tag.Qualifier.NO_PRICE))
 
 
 def _price_row(found: re.Match[str], notation: Notation) -> PriceRow | None:

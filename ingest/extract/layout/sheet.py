@@ -21,7 +21,7 @@ from ingest.read.document import Document
 _OWN_LABELS = frozenset({tag.Label.TITLE, tag.Label.ISSUE_DATE, tag.Label.EFFECTIVE_DATE, tag.Label.RULES})
 _TELLING = _OWN_LABELS | PRODUCT_ROWS
 _SUBJECT = frozenset({tag.Label.ACTION, tag.Label.COMPANY, tag.Label.ISIN})
-_GROUPS = (tag.Label, tag.Kind, tag.Company, tag.Date, tag.Join)
+_GROUPS = (tag.Label, tag.Kind, tag.Company, tag.Date, tag.Join, tag.Qualifier)
 _MAX_LINES_ABOVE = 1000
 _MAX_HEADER_LENGTH = 1500
 _MAX_NAME_LENGTH = 120
@@ -141,6 +141,12 @@ def _dates(passage: Passage, cells: dict[tag.Tag, Span]) -> tuple[list[HeadDate]
             findings.append(
                 doubt("date", field, f"'{written}' is not one date", [day.value for day in inside])
             )
+        elif inside and passage.find(
+            tag.Qualifier.RELATIVE,
+            start=cell.start,
+            end=min(cell.end, line_at(passage.text, inside[0].end).end),
+        ):
+            findings.append(doubt("date", field, f"'{written}' may mean another day", [inside[0].value]))
         elif written and not inside and not passage.find(tag.Date.OPEN, start=cell.start, end=cell.end):
             findings.append(doubt("date", field, f"'{written}' is not a date"))
         elif not inside and label == tag.Label.EFFECTIVE_DATE:

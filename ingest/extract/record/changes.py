@@ -41,8 +41,8 @@ def read_changes(table: Sequence[TableRow]) -> Found[tuple[Change, ...]]:
 
 
 def new_name_in(table: Sequence[TableRow]) -> Name | None:
-    """The first row's, since those of other products may add their type to the company's name."""
-    for row in table[:1]:
+    """The option's, which has the shortest code. Other products may add their type to the company's name."""
+    for row in sorted(table, key=lambda row: len(row.code.value))[:1]:
         old, new = (row.cells.get((tag.Isin.NAME, age)) for age in (tag.Isin.OLD, tag.Isin.NEW))
         if isinstance(new, Name) and (old is None or old.value != new.value):
             return new

@@ -1,16 +1,17 @@
 """Which company the notice is about. In an offer that is the target, wherever the bidder stands."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from enum import Enum, auto
 from itertools import islice
 from typing import NamedTuple
 
+from ingest.extract.language import tags as tag
 from ingest.extract.language.notation import Notation
 from ingest.extract.layout.parts import Family, Head, Zone
 from ingest.extract.record.kinds import OFFERS, Kinds
 from ingest.extract.record.notes import MAX_READINGS, Found, Note, cite
-from ingest.extract.statements.types import CompanyNamed, Listed, Party, Renamed, Said, Statements
-from ingest.extract.values.names import Name, same_company
+from ingest.extract.statements.types import Bids, CompanyNamed, Listed, Party, Renamed, Said, Statements
+from ingest.extract.values.names import Name, same_company, same_issuer
 from ingest.model.events import ADMINISTRATIVE
 from ingest.model.identifiers import bare, codes_in, name_key
 from ingest.model.notice import doubt
@@ -59,7 +60,8 @@ def read_company(head: Head, statements: Statements, kinds: Kinds, notation: Not
     others_expected = (
         is_offer or kinds.any_of("spin_off", "name_change") or set(kinds.mentions) == {"isin_change"}
     )
-    companies = _companies(_mentions(head, statements, is_offer, notation), notation)
+    same = same_issuer if is_offer or kinds.any_of("spin_off") else same_company
+    companies = _companies(_mentions(head, statements, is_offer, notation), same, notation)
     if head.family == Family.SHEET and head.companies:
         return _of_sheet(head.companies[0], companies if not others_expected else [], notation)
     ranked = sorted(
@@ -94,9 +96,21 @@ def read_company(head: Head, statements: Statements, kinds: Kinds, notation: Not
         message = f"the title names {name.value}, the text only {readings[1]}"
     elif is_offer and first.roles <= {Party.SUBJECT, Party.IN_PASSING} and ranked[1:]:
         message = f"nothing shows whether {name.value} is the target or the bidder"
+    elif (
+        kinds.any_of("takeover")
+        and not first.roles & _OF_TARGET
+        and ranked[1:]
+        and _bids(name, statements, notation)
+    ):
+        message = f"the title names {name.value}, which makes the offer"
     else:
         return Found(name.value, notes)
     return Found(name.value, [*notes, doubt("company", "company", message, readings)])
+
+
+def _bids(name: Name, statements: Statements, notation: Notation) -> bool:
+    bidders = (said.what.at.value for said in statements.of(Bids) if said.what.is_sure)
+    return any(same_issuer(name.value, bidder, notation) for bidder in bidders)
 
 
 def _of_sheet(name: Name, companies: list[_Company], notation: Notation) -> Found[str | None]:
@@ -146,7 +160,11 @@ def _placed(said: Said[CompanyNamed]) -> Name:
     return said.what.at.moved(said.unit.start)
 
 
-def _companies(mentions: Iterator[tuple[Party | _Heading, Name]], notation: Notation) -> list[_Company]:
+def _companies(
+    mentions: Iterator[tuple[Party | _Heading, Name]],
+    same: Callable[[str, str, Notation], bool],
+    notation: Notation,
+) -> list[_Company]:
     companies: list[_Company] = []
     for role, name in islice(mentions, _MAX_MENTIONS):
         key = name_key(name.value, notation.name_fillers)
@@ -154,7 +172,7 @@ def _companies(mentions: Iterator[tuple[Party | _Heading, Name]], notation: Nota
         similar = (
             company
             for company in companies
-            if any(same_company(other.value, name.value, notation) for _, other in company.mentions[:3])
+            if any(same(other.value, name.value, notation) for _, other in company.mentions[:3])
         )
         company = next(exact, None) or next(similar, None)
         if company is None:
@@ -178,17 +196,23 @@ def _fullest(company: _Company, notation: Notation) -> tuple[Party | _Heading, N
     return role, first
 
 
+def _is_a_former_name(said: Said[Renamed | CompanyNamed]) -> bool:
+    return bool(said.unit.passage.before(said.what.at.start, tag.Context.EARLIER, tag.Join.FROM, skip=" :\n"))
+
+
 def new_name(
     statements: Statements, company: str | None, kinds: Kinds
 ) -> Said[Renamed | CompanyNamed] | None:
     """The name after a cue such as "renamed"; or, if nothing else changes, the one other name."""
     for said in statements.of(Renamed):
-        if bare(said.what.at.value) != bare(company or ""):
+        if bare(said.what.at.value) != bare(company or "") and not _is_a_former_name(said):
             return said
     others = {
         bare(said.what.at.value): said
         for said in statements.of(CompanyNamed)
-        if said.what.at.has_legal_form and bare(said.what.at.value) != bare(company or "")
+        if said.what.at.has_legal_form
+        and bare(said.what.at.value) != bare(company or "")
+        and not _is_a_former_name(said)
     }
     is_alone = company and set(kinds.mentions) <= ADMINISTRATIVE
     return others.popitem()[1] if is_alone and len(others) == 1 else None

@@ -14,7 +14,7 @@ from ingest.extract.record.factor import fits_factor, in_right_unit
 from ingest.extract.record.kinds import OFFERS, PAYOUTS, Kinds
 from ingest.extract.record.ledger import UNNAMED, Ledger
 from ingest.extract.record.notes import Found, Note, about, cite
-from ingest.extract.record.parties import read_bidder
+from ingest.extract.record.parties import read_bidder, spun_off
 from ingest.extract.record.payout import ROLES, Terms, payout_kinds, payout_terms
 from ingest.extract.record.prices import offer_terms, rights_terms
 from ingest.extract.record.shares import Stated, share_out, share_terms, with_ratio
@@ -34,6 +34,7 @@ from ingest.extract.statements.types import (
 from ingest.extract.values.isins import Isin
 from ingest.extract.values.names import Name
 from ingest.model.events import ADMINISTRATIVE, EVENT_TYPES, AnyEvent, kind_label
+from ingest.model.notice import doubt
 from ingest.model.result import Result
 
 _IN_SHARES = {"spin_off", "stock_dividend", "bonus_issue"}
@@ -77,7 +78,7 @@ def read_events(given: Given) -> Found[tuple[AnyEvent, ...]]:
     chosen = _chosen_kinds(given, ledger, ratios)
     kinds, ratios = _without_restatements(chosen.value, ratios)
     slots = [slot for kind in kinds for slot in _slots(given, kind, ratios.get(kind, []))]
-    notes = list(chosen.notes)
+    notes = [*chosen.notes, *_companies_left_out(given, slots)]
     terms: list[dict[str, Any]] = [{"kind": slot.kind} for slot in slots]
 
     def fits(index: int, own: dict[str, Any]) -> bool:
@@ -115,6 +116,13 @@ def _slots(given: Given, kind: str, ratios: list[Stated]) -> list[_Slot]:
         parts = spin_offs.parts_of(ratios, given.statements, given.company, given.notation)
         return [_Slot(kind, part.ratios, part.name) for part in parts]
     return [_Slot(kind, given.log.last_word(ratios) if kind in OFFERS else ratios)]
+
+
+def _companies_left_out(given: Given, slots: list[_Slot]) -> Iterator[Note]:
+    with_terms = [slot for slot in slots if slot.kind == "spin_off" and slot.ratios]
+    named = spun_off(given.statements, given.company, given.notation) if with_terms else []
+    if len(in_full := [name.value for name in named if name.has_legal_form]) > len(with_terms):
+        yield doubt("ratio", "events", f"{', '.join(in_full)} are handed out, but not each has a ratio")
 
 
 def _events(terms: list[dict[str, Any]]) -> tuple[AnyEvent, ...]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import timedelta
 
 from ingest.extract.language import tags as tag
+from ingest.extract.language.passage import Passage
 from ingest.extract.record.kinds import OFFERS, PAYOUTS
 from ingest.extract.record.notes import Quoted, about
 from ingest.extract.record.stages import Log
@@ -22,6 +23,7 @@ from ingest.model.events import ADMINISTRATIVE
 from ingest.model.notice import Notice
 
 _PAID_WITHIN = timedelta(days=60)
+_MAX_WORDS_TO_DIVIDEND = 2
 
 
 def find_misfits(notice: Notice, statements: Statements, log: Log) -> Iterator[Quoted]:
@@ -67,11 +69,16 @@ def _dividends_of_another_day(notice: Notice, statements: Statements) -> Iterato
 def _days_of_a_dividend(notice: Notice, statements: Statements) -> Iterator[Quoted]:
     """Where no dividend is the event, its ex-date may be another than the event's."""
     told = [said for said in statements.of(Dated) if said.what.at.value == notice.effective_date]
-    passages = [said.unit.passage for said in told]
-    if told and all(
-        own.has(tag.Amount.DIVIDEND, tag.Amount.ORDINARY) and not own.has(tag.Kind) for own in passages
-    ):
+    if told and all(_dates_a_dividend(said.unit.passage) for said in told):
         yield about(told[0], "date", "effective_date", "this may be the ex-date of a dividend only")
+
+
+def _dates_a_dividend(passage: Passage) -> bool:
+    return not passage.has(tag.Kind) and any(
+        passage.words_between(min(day.end, paid.end), max(day.start, paid.start)) <= _MAX_WORDS_TO_DIVIDEND
+        for day in passage.find(tag.Date.EX)
+        for paid in passage.find(tag.Amount.DIVIDEND, tag.Amount.ORDINARY)
+    )
 
 
 def _of_an_adjustment(notice: Notice, statements: Statements) -> Iterator[Quoted]:

@@ -84,7 +84,8 @@ def _acts_on_contracts(case: _Case) -> bool:
     acts = [
         said.unit for said in (*case.statements.of(Adjusts), *case.statements.of(Valued)) if not said.in_title
     ]
-    is_eurex_s = case.layout.head.family or any(unit.passage.has(tag.Lookalike.EUREX) for unit in acts)
+    is_named = any(unit.passage.has(tag.Lookalike.EUREX) for unit in acts)
+    is_eurex_s = (case.layout.head.family or is_named) and tag.Lookalike.VENUE not in case.in_head
     is_told = any(unit.passage.has(tag.Product) for unit in acts)
     return bool(
         is_eurex_s and is_told and case.notice.company and case.notice.products and not _is_all_clear(case)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from ingest.extract.language.notation import Notation
 from ingest.extract.layout.parts import Zone
 from ingest.extract.statements.types import Bids, CompanyNamed, Exchange, Party, Renamed, Said, Statements
-from ingest.extract.values.names import Name, same_company
+from ingest.extract.values.names import Name, same_company, same_issuer
 from ingest.model.identifiers import bare, name_key
 
 
@@ -39,7 +39,7 @@ def _is_akin(a: str, b: str, notation: Notation) -> bool:
 
 def is_the_company(name: Name, company: str | None, notation: Notation) -> bool:
     """A parent's name may begin its daughter's, so one that is given in full must match in full."""
-    if not company or not same_company(name.value, company, notation):
+    if not company or not same_issuer(name.value, company, notation):
         return False
     own, other = (name_key(text, notation.name_fillers) for text in (company, name.value))
     return not (name.has_legal_form and own != other and own.startswith(other))

@@ -8,9 +8,10 @@ from ingest.extract.language import tags as tag
 from ingest.extract.language.notation import Notation
 from ingest.extract.layout.parts import Zone
 from ingest.extract.record.kinds import OFFERS, Kinds
-from ingest.extract.record.notes import Found, Note, cite
+from ingest.extract.record.notes import Found, Note, Unproven, about, cite
 from ingest.extract.statements.types import (
     Adjusted,
+    Cash,
     InBasket,
     Listed,
     Published,
@@ -19,7 +20,7 @@ from ingest.extract.statements.types import (
     Unadjusted,
     Unread,
 )
-from ingest.extract.values.names import same_company
+from ingest.extract.values.names import same_issuer
 from ingest.model.notice import Product, doubt
 from ingest.model.result import Equalization, Figure, Result
 
@@ -35,6 +36,7 @@ def read_result(
     published = statements.of(Published)
     # A factor that the prose gives in advance yields to the one in the result.
     in_rows = {said.what.label for said in published if said.unit.zone == Zone.ROW}
+    paid_in = {said.what.at.currency for said in statements.of(Cash)} - {None}
     codes = {said.what.at.value for said in statements.of(Listed)}
     for said in (said for said in published if said.unit.zone == Zone.ROW or said.what.label not in in_rows):
         amount, name = said.what.at, said.what.label.key
@@ -56,6 +58,8 @@ def read_result(
             message = f"the result gives more than one {name.replace('_', ' ')}"
             notes.append(doubt("result", f"result.{name}", message, [values[name], amount.value]))
         notes += cite(f"result.{name}", said, said.what.label.rule)
+        if said.what.label == tag.Result.FX and amount.currency not in paid_in:
+            notes.append(Unproven(about(said, "result", "result.fx", "the rate may run the other way")))
     rows = [said.what.figure for said in statements.of(Adjusted)]
     basket = list(dict.fromkeys(said.what.part for said in statements.of(InBasket)))
     for row in statements.of(InBasket):
@@ -79,7 +83,7 @@ def _is_own_close(
 ) -> bool:
     """Only an event with a second share has a second close, so elsewhere any label means the company."""
     owner = said.what.owner
-    if not owner or not company or same_company(owner, company, notation):
+    if not owner or not company or same_issuer(owner, company, notation):
         return True
     is_ticker = owner.isupper() and owner[0] == company[0]
     return not has_own and (is_ticker or not kinds.any_of("spin_off", *OFFERS))

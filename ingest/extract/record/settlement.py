@@ -152,7 +152,5 @@ def _tick_places(strikes: Sequence[Decimal], share: Decimal | None) -> int:
 def _left_out(rows: Sequence[PriceRow]) -> Iterator[Finding]:
     """No figure is taken from them, so their series wait for a price as any other without one."""
     if count := sum(row.price is None for row in rows):
-        message = (
-            f"in {count} rows of the list, strike and price cannot be told apart; give them in a price file"
-        )
+        message = f"in {count} rows, the price cannot be told from the other figures; use a price file"
         yield Finding(status="note", code="settlement", field="settlement.prices", message=message)

@@ -95,9 +95,9 @@ def share_terms(
         )
         if len(proven) != 1:
             flag(f"nothing shows which way the ratio '{said.quote()}' runs", usual, usual.turned())
-    return Found(
-        terms(ratio), [*notes, *(note for name in names for note in cite(f"{prefix}.{name}", said, rule))]
-    )
+    # A doubt on the ratio stands once, at its second term.
+    notes += [cite(f"{prefix}.{names[0]}", said, rule)[0], *cite(f"{prefix}.{names[1]}", said, rule)]
+    return Found(terms(ratio), notes)
 
 
 def _may_be_totals(kind: str, stated: list[Stated]) -> list[Stated]:

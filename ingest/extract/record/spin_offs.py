@@ -9,7 +9,8 @@ from ingest.extract.record.notes import Found, cite
 from ingest.extract.record.parties import is_the_company, issuer_of, spun_off
 from ingest.extract.record.shares import Stated
 from ingest.extract.statements.types import Method, Statements
-from ingest.extract.values.names import Name, same_company
+from ingest.extract.values.names import Name, same_issuer
+from ingest.model.identifiers import name_key
 from ingest.model.notice import doubt
 from ingest.model.result import Result
 
@@ -29,9 +30,7 @@ def parts_of(
         name = issuer_of(said, statements, notation)
         if name is None or is_the_company(name, company, notation):
             unnamed.append(said)
-        elif known := [
-            part for part in parts if part.name and same_company(part.name.value, name.value, notation)
-        ]:
+        elif known := [part for part in parts if part.name and _is_one(part.name, name, notation)]:
             known[0].ratios.append(said)
         else:
             parts.append(Part(name, [said]))
@@ -44,6 +43,13 @@ def parts_of(
     return [Part(only[0] if len(only) == 1 else None, list(ratios))]
 
 
+def _is_one(a: Name, b: Name, notation: Notation) -> bool:
+    """Sister companies often begin alike, so two names in full must match in full."""
+    if a.has_legal_form and b.has_legal_form:
+        return name_key(a.value, notation.name_fillers) == name_key(b.value, notation.name_fillers)
+    return same_issuer(a.value, b.value, notation)
+
+
 def read_method(
     statements: Statements, result: Result | None, name: Name | None, notation: Notation, field: str
 ) -> Found[str | None]:
@@ -53,7 +59,7 @@ def read_method(
     by_basket = cite(field, basket, tag.Context.BASKET.rule) if basket else []
     by_factor = cite(field, factor, tag.Context.R_FACTOR_METHOD.rule) if factor else []
     if result and result.basket:
-        is_in_it = not name or any(same_company(part.name, name.value, notation) for part in result.basket)
+        is_in_it = not name or any(same_issuer(part.name, name.value, notation) for part in result.basket)
         if is_in_it or not result.r_factor:
             return Found("basket", by_basket)
     if result and result.r_factor:

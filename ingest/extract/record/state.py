@@ -79,7 +79,7 @@ def _conditional(notice: Notice, statements: Statements, log: Log) -> Found[bool
 def _is_of_the_ordinary_dividend(said: Said[Approved]) -> bool:
     passage = said.unit.passage
     return passage.has(tag.Amount.ORDINARY) and not passage.has(
-        tag.Kind, tag.Amount.SPECIAL, tag.Amount.REPAYMENT
+        tag.Kind, tag.Amount.SPECIAL, tag.Amount.REPAYMENT, tag.Amount.DIVIDEND
     )
 
 
@@ -90,7 +90,12 @@ def _conditions_left(statements: Statements, log: Log) -> Iterator[Note]:
         said
         for said in signs
         if isinstance(said.what, Timed)
-        and said.unit.passage.has(tag.State.SUBJECT, tag.Amount.OFFER, tag.Kind)
+        and any(
+            "," not in said.unit.passage.text[cue.end : said.what.at.start]
+            for cue in said.unit.passage.find(
+                tag.State.SUBJECT, tag.Amount.OFFER, tag.Kind, end=said.what.at.start
+            )
+        )
         and not said.unit.passage.has(tag.Product, tag.Procedure.FAIR_VALUE)
     ]
     if of_the_offer and {said.unit.start for said in signs} == {said.unit.start for said in of_the_offer}:

@@ -6,8 +6,8 @@ from functools import reduce
 
 from ingest.engine.arithmetic import add
 from ingest.extract.language import tags as tag
-from ingest.extract.language.passage import Passage, Word
-from ingest.extract.language.spans import Span
+from ingest.extract.language.passage import Cue, Passage, Word
+from ingest.extract.language.spans import Span, within
 from ingest.extract.statements.binding import CHANGES, bind, is_close, standing
 from ingest.extract.statements.sentence import Finds, Sentence, used
 from ingest.extract.statements.types import (
@@ -24,7 +24,8 @@ from ingest.extract.values.amounts import Amount, is_article
 
 _WEAK_ROLES = (tag.Amount.PRICE, tag.Amount.DIVIDEND, tag.Amount.OFFER)
 _BESIDE_A_PRICE = (tag.Amount.SPECIAL, tag.Amount.ORDINARY, tag.Amount.DIVIDEND, tag.Amount.SUBSCRIPTION)
-_REACH = 25
+_PAYOUTS = (tag.Amount.SPECIAL, tag.Amount.REPAYMENT)
+_REACH, _MAX_WORDS_TO_NAME = 25, 2
 _MAX_WORDS_TO_PARTS = 5
 _MAX_INSTALMENTS = 12
 
@@ -118,11 +119,20 @@ def _sums(sentence: Sentence, money: list[Amount]) -> Iterator[Cash]:
             per_new_share=passage.after(amount.end, tag.Context.PER_NEW_SHARE) is not None,
             per_shares=_per_shares(sentence, amount),
             is_twin=is_twin and bool(joins),
-            is_added=bool(passage.find(tag.Qualifier.ADDED, end=amount.start))
-            and not passage.before(amount.start, tag.Join.TO),
+            is_added=role in _PAYOUTS and _is_added(passage, amount, cue, floor),
             is_reference=is_basis and role not in _BESIDE_A_PRICE,
         )
         yield previous
+
+
+def _is_added(passage: Passage, amount: Amount, name: Cue | None, floor: int) -> bool:
+    """As in "an additional dividend of" and "also pays a special dividend of"."""
+    added = passage.find(tag.Qualifier.ADDED, start=floor, end=amount.start)
+    return not passage.before(amount.start, tag.Join.TO) and any(
+        name and passage.words_between(cue.end, name.start) <= _MAX_WORDS_TO_NAME
+        for cue in added
+        if not within(cue, passage.find(tag.Context.ADDITION))
+    )
 
 
 def _qualified(passage: Passage, amount: Amount, stands: Standing, role: tag.Tag | None) -> Amount:
@@ -132,6 +142,8 @@ def _qualified(passage: Passage, amount: Amount, stands: Standing, role: tag.Tag
     if cue := passage.before(amount.start, *cues, skip=" \n\t."):
         written = passage.quote(Span(cue.start, amount.end))
         return replace(amount, unsure=f"'{written}' is a limit, an estimate or a difference")
+    if passage.has(tag.Qualifier.FOR_A_YEAR) and not passage.has(*_PAYOUTS):
+        return replace(amount, unsure=f"{amount} may have been paid in an earlier year")
     return amount
 
 

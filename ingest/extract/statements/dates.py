@@ -106,7 +106,7 @@ def _is_of_something_else(passage: Passage) -> bool:
 def _is_of_a_successor(passage: Passage) -> bool:
     """New series start on the ex-date, but a new contract on any later day."""
     new = (passage.after(cue.end, tag.Product) for cue in passage.find(tag.Code.SUCCESSOR))
-    return any(own and own.tag != tag.Product.OPTION for own in new) and not passage.has(*_OF_THE_ACTION)
+    return any(new) and not passage.has(tag.Product.OPTION, *_OF_THE_ACTION)
 
 
 def _role(passage: Passage, day: Day, cue: Cue | None, stands: Standing) -> tag.Tag | None:

@@ -12,6 +12,7 @@ from ingest.extract.layout.rows import ARROW
 from ingest.extract.statements.types import Adjusted, InBasket, Published
 from ingest.extract.values.amounts import Amount, decimal_of
 from ingest.extract.values.codes import Code, find_codes
+from ingest.extract.values.dates import find_dates
 from ingest.extract.values.names import name_at
 from ingest.model.result import BasketShare, Equalization, Figure
 
@@ -29,8 +30,11 @@ SizeType = Literal["option", "lepo", "future"]
 
 
 def single_value(row: Passage, label: tag.Tag, start: int) -> Published | None:
-    """The last number of the row, with the company or the codes that stand between its label and it."""
-    numbers = list(FIGURE.finditer(row.without([*row.names, *find_codes(row, start)]), start))
+    """The row's last number, best one with decimals, and the company or the codes before it."""
+    numbers = list(
+        FIGURE.finditer(row.without([*row.names, *find_codes(row, start), *find_dates(row)]), start)
+    )
+    numbers = [number for number in numbers if not number[0].isdigit()] or numbers
     value = decimal_of(numbers[-1][0]) if numbers else None
     if not value or row.has(tag.Context.BASKET):
         return None

@@ -85,7 +85,10 @@ def read_isins(sentence: Sentence) -> Iterator[Finds]:
         lead = passage.without(passage.find(tag.Label.ISIN))[
             max(0, isin.start - _MAX_LEAD_LENGTH) : isin.start
         ]
-        yield Identified(isin, _role(passage, isin, cue), lead)
+        # In "Alpha SE (ISIN …) issues one new share", the word "new" is not the ISIN's.
+        is_beyond = cue and cue.start > isin.end and passage.text.startswith(")", isin.end)
+        own = None if cue and is_beyond and not passage.only_links(isin.end + 1, cue.start) else cue
+        yield Identified(isin, _role(passage, isin, own), lead)
     if sentence.isins:
         yield from used(*passage.find(tag.Isin))
 

@@ -47,6 +47,8 @@ def read_sizes(sentence: Sentence) -> Iterator[Finds]:
     for cue, following in zip(cues, [*cues[1:], None], strict=False):
         end = following.start if following else len(passage.text)
         numbers = _numbers(sentence, cue, end)
+        if len(numbers) == 1 and passage.before(cue.start, tag.Isin.OLD):
+            continue  # the size that holds until the action
         replaced = [number for number in numbers if _is_replaced(passage, number, numbers)]
         sizes = _listed_together(passage, [number for number in numbers if number not in replaced])
         if not sizes and (garbled := _GARBLED.match(passage.text, cue.end)):

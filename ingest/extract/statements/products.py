@@ -7,11 +7,12 @@ from ingest.extract.language import tags as tag
 from ingest.extract.language.passage import Cue, Passage
 from ingest.extract.language.spans import Span, within
 from ingest.extract.statements.sentence import Finds, Sentence, used
-from ingest.extract.statements.types import Listed, Stray
+from ingest.extract.statements.types import Doubtful, Listed, Stray
 from ingest.extract.values.codes import Code, code_list, find_codes
 from ingest.extract.values.names import is_legal_form
 
 _BRACKET = re.compile(r"\(([^()]{2,300})\)")
+_SHORTENED = re.compile(r"/[A-Z](?![\w/])")
 _BY_LABEL: dict[tag.Tag, tag.Tag] = {
     label: tag.Product[label.name] for label in tag.Label if label.name in tag.Product.__members__
 }
@@ -27,19 +28,27 @@ def read_products(sentence: Sentence) -> Iterator[Finds]:
     codes = find_codes(passage, expected=True)
     if not codes:
         return
+    labels = passage.find(tag.Code.LABEL)
     successors: list[Code] = []
     listed: list[Listed] = []
     for group, cues in (*_bracketed(passage), *_behind_cues(passage), *_before_cues(passage, codes)):
+        # A bare "product code ABCG" is of the product that its sentence has named before.
+        before = passage.find(tag.Product, end=group[0].start)
+        named = [cue for cue in cues if not within(cue, labels)] or [
+            cue for cue in before if not within(cue, labels)
+        ][-1:]
         if (
-            cues
-            and cues[0].tag != tag.Product.OPTION
-            and passage.before(cues[0].start, tag.Code.SUCCESSOR, skip=" \n-")
+            named
+            and named[0].tag != tag.Product.OPTION
+            and passage.before(named[0].start, tag.Code.SUCCESSOR, skip=" \n-")
         ):
             successors += group  # a contract that is yet to be introduced is none of the adjusted ones
         else:
             listed += _typed([code for code in group if not within(code, (item.at for item in listed))], cues)
     yield from listed
-    yield from used(*successors, *passage.find(tag.Code.LABEL, tag.Code.SUCCESSOR))
+    for code in (code for code in codes if _SHORTENED.match(passage.text, code.end)):
+        yield Doubtful(code, "product_code", "products", f"the letter after {code.value} may be another code")
+    yield from used(*successors, *labels, *passage.find(tag.Code.SUCCESSOR))
     for code in find_codes(passage):
         if not within(code, [*successors, *(item.at for item in listed)]) and not _begins_a_name(
             passage, code

@@ -96,11 +96,11 @@ def _standing(sentence: Sentence) -> Iterator[Finds]:
         yield CalledOff(
             endings[0], _is_of_the_action(sentence, endings[0]) or _is_of_the_settlement(sentence)
         )
-    elif approvals and passage.has(tag.Qualifier.PART) and not passage.has(tag.Qualifier.WHOLE):
-        yield Harmless(approvals[0])
-    elif approvals:
+    elif whole := [cue for cue in approvals if not _is_one_step(sentence, cue)]:
         interim = passage.find(tag.Stage.INTERIM)
-        yield Approved(approvals[0], any(not any(overlaps(cue, own) for own in interim) for cue in approvals))
+        yield Approved(whole[0], any(not any(overlaps(cue, own) for own in interim) for cue in whole))
+    elif approvals:
+        yield Harmless(approvals[0])
     elif proposals := passage.find(tag.State.PROPOSED):
         yield Pending(proposals[0], proposal=True)
     elif passage.is_sentence and not passage.has(
@@ -108,6 +108,19 @@ def _standing(sentence: Sentence) -> Iterator[Finds]:
     ):
         yield from (Decided(cue) for cue in passage.find(*_OF_AN_EVENT)[:1])
     yield from _pieces([*endings, *approvals, *passage.find(tag.State.PROPOSED, tag.State.INTENDED)])
+
+
+def _is_one_step(sentence: Sentence, approval: Cue) -> bool:
+    """A deal has many conditions, and "the antitrust condition is met" leaves the others."""
+    passage = sentence.passage
+    return (
+        sentence.setting.is_deal
+        and not passage.has(tag.Qualifier.WHOLE)
+        and any(
+            not passage.find(tag.Join.CONJUNCTION, start=part.end, end=approval.end)
+            for part in passage.find(tag.Qualifier.PART, end=approval.end)
+        )
+    )
 
 
 def _consequence(sentence: Sentence) -> Iterator[Finds]:

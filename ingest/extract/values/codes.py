@@ -10,7 +10,7 @@ from ingest.extract.values.value import Value
 
 _CODE = re.compile(
     r"([A-Z0-9](?<![A-Z0-9].)[A-Z0-9]{1,3}(?![^\W_]|-[^\W\d]|\.[^\W_]{1,2}\b|[.,]\d\d))"
-    r"((?:[,/] ?\d(?![\w.]|,\d\d)){0,6})"
+    r"((?:[,/] ?\d(?!\w|\.\w|,\d\d)){0,6})"
 )
 _MAX_LIST_LENGTH = 400
 

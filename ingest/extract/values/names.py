@@ -150,3 +150,11 @@ def same_company(a: str, b: str, notation: Notation) -> bool:
         or (len(key) > 5 and key in full)
         or ratio(key, full) >= _SAME_SPELLING
     )
+
+
+def same_issuer(a: str, b: str, notation: Notation) -> bool:
+    """Where a second company is expected, "Alpha SE" is no short form of "Alpha Homes AG"."""
+    forms = [bare(last) for name in (a, b) if is_legal_form(last := name.split()[-1], notation)]
+    keys = {name_key(name, notation.name_fillers) for name in (a, b)}
+    is_another = len(set(forms)) == len(keys) == 2 and ratio(*keys) < _SAME_SPELLING
+    return same_company(a, b, notation) and not is_another

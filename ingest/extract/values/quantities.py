@@ -12,6 +12,7 @@ from ingest.extract.values.amounts import Amount, is_article, is_percentage, is_
 from ingest.extract.values.names import is_legal_form, name_at
 
 _NEXT_WORD = re.compile(r"[\s-]{0,4}(?:\(\w\)|\(\d+\))?\s{0,2}([^\W_][\w&.'+]*|[&+])")
+_NUMERATOR = re.compile(r"\d+ ?[/⁄] ?$")
 _SPECK = re.compile(r"(?<=\d)[.'] (?=[a-z])")
 # How strongly each word marks a quantity as the shares held; below zero, as the shares received.
 _LEANS: dict[tag.Tag, int] = {
@@ -87,7 +88,9 @@ def _quantity(passage: Passage, number: Amount, following: Quantity | None) -> Q
         if not stands_alone or is_reference(passage, number):
             return None
     lean += sum(_LEANS.get(mark, 0) for mark in marks)
-    return Quantity(number.start, end, number.value, lean, frozenset(marks), name, False, number.unsure)
+    fraction = _NUMERATOR.search(passage.text, max(0, number.start - 6), number.start)
+    unsure = f"'{fraction[0]}{number}' is a fraction of a share" if fraction else number.unsure
+    return Quantity(number.start, end, number.value, lean, frozenset(marks), name, False, unsure)
 
 
 def _is_listed_with(passage: Passage, number: Amount, following: Quantity) -> bool:

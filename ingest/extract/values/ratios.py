@@ -147,7 +147,7 @@ def _paired(passage: Passage, quantities: list[Quantity], company: str | None) -
 def _is_additional(passage: Passage, received: Quantity, held: Quantity) -> bool:
     return bool(
         tag.Ratio.EXTRA in received.marks
-        or passage.before(received.start, tag.Ratio.EXTRA, tag.Qualifier.ADDED)
+        or passage.before(received.start, tag.Ratio.EXTRA)
         or passage.after(received.end, tag.Ratio.EXTRA, tag.Qualifier.ADDED)
         or any(cue.end + 1 >= held.start for cue in passage.find(tag.Context.ADDITION, end=held.start))
     )
