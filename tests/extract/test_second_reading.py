@@ -95,8 +95,8 @@ def test_a_name_gets_the_capital_or_point_that_tesseract_missed(tesseract, secon
     assert scanned(text, tesseract, second).company == f"Nordlicht {second}"
 
 
-@pytest.mark.parametrize(("read", "printed"), [("N.V", "N.V."), ("S.p-A.", "S.p.A."), ("A/S", "A/S")])
-def test_a_legal_form_gets_the_points_that_both_recognisers_missed(read, printed):
+@pytest.mark.parametrize(("read", "printed"), [("N.V", "N.V"), ("S.p-A.", "S.p.A."), ("A/S", "A/S")])
+def test_a_legal_form_s_points_are_mended_unless_each_mention_ends_without_one(read, printed):
     text = sheet().replace("Energie SE", f"Energie {read}")
     assert scanned(text, read, read).company == f"Nordlicht Energie {printed}"
 
@@ -151,3 +151,12 @@ def test_a_label_with_an_i_that_lost_its_dot_is_still_a_label():
     text = sheet(language="de").replace("Futures-Kontrakt auf Aktien", "Futures Kontrakt auf Aktıen")
     assert "ı" in text
     assert [own.type for own in scanned(text, "", "").products][:2] == ["option", "future"]
+
+
+@pytest.mark.parametrize(
+    ("tesseract", "is_settled"),
+    [("NRDE", False), ("NRDE NRDF NRDE NRDF", False), ("NRDE NRDE NRDE NRDF", True)],
+)
+def test_an_unsure_code_needs_most_of_tesseracts_further_looks(tesseract, is_settled):
+    readings = Readings(tesseract.split(), [Reading("NRDE", 0.88)] * 3)
+    assert bool(readings.by_recognisers(notation(rules.load()))) == is_settled

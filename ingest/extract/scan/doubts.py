@@ -38,7 +38,7 @@ def scan_doubts(
     findings = list(_open_readings(proof, draft))
     is_scan = bool(proof.document.ocr_pages)
     if is_scan and notice.company:
-        notice = with_points(notice, lexicon(rules).notation)
+        notice = with_points(notice, proof.document.text, lexicon(rules).notation)
         findings += other_spellings(notice.company or "", proof.document.text)
     if is_noisy or known:
         findings += doubtful_codes(notice, rules, known, is_noisy, is_scan)

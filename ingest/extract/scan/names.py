@@ -13,7 +13,7 @@ _SPECK = re.compile(r"^\W+|(?<= )[.,:;'] | [.,:;']$")
 _LONG_WORD = re.compile(r"\b[A-ZÄÖÜ][^\W\d_]{5,}")
 
 
-def with_points(notice: Notice, notation: Notation) -> Notice:
+def with_points(notice: Notice, text: str, notation: Notation) -> Notice:
     """OCR drops a point or takes it for a dash: "N.V", "S.p-A.". And it takes a speck for one."""
     name = notice.company or ""
     clean = _SPECK.sub("", name)
@@ -24,7 +24,8 @@ def with_points(notice: Notice, notation: Notation) -> Notice:
         if form and letters.lower() in notation.legal_forms
         else clean
     )
-    if mended == name:
+    # Two mentions do not both lose their last point.
+    if mended == name or (mended == f"{name}." and text.count(name) > 1 and mended not in text):
         return notice
     cited = notice.evidence["company"]
     repair = "; ".join(filter(None, (cited.repair, f"'{name}' read as '{mended}'")))

@@ -114,6 +114,10 @@ class Readings:
             and not codes_in(best.text)
         ):
             return None
+        # A code has no check digit, and a speck makes an E of an F for both recognisers at first sight.
+        has_majority = len(self.tesseract) > 1 and 2 * confirmations > len(self.tesseract)
+        if codes_in(best.text) and backing[-1] < SURE and not has_majority:
+            return None
         if confirmations and backing[-1] >= (FAIR if 2 * confirmations > len(self.tesseract) else 0.85):
             return best.text, "both recognisers read it so"
         is_firm = len(backing) == len(self.second) and backing[1] >= SURE and backing[0] >= 0.8
