@@ -4,6 +4,7 @@ import shutil
 from dataclasses import replace
 from types import SimpleNamespace
 
+import numpy as np
 import pypdfium2
 import pytesseract
 import pytest
@@ -14,6 +15,7 @@ from ingest.extract.language.notation import notation
 from ingest.extract.scan.readings import Reading, Readings
 from ingest.model.fields import values_of
 from ingest.read.ocr import tesseract
+from ingest.read.ocr.clean import clean
 from ingest.reader import Reader
 from ingest.regress import compare
 from tests.helpers import SAMPLES, read
@@ -146,3 +148,12 @@ def test_a_dash_between_words_is_no_speck():
     assert (
         read(render.saved(render.scanned_pages(pdf, "fax")[:1], "PNG")).company == "Lumo Hennes - Vuillard SE"
     )
+
+
+def test_a_point_under_a_letter_s_overhang_is_no_speck():
+    page = np.full((400, 600), 255, np.uint8)
+    for left in range(100, 400, 40):
+        page[200:218, left : left + 3] = page[200:203, left : left + 18] = 0
+    page[215:218, 399:402] = page[300:303, 399:402] = 0
+    cleaned = clean(page).grey
+    assert (cleaned[216, 400], cleaned[301, 400]) == (0, 255)

@@ -189,7 +189,10 @@ def _without_specks(grey: Pixels, labels: Pixels, stats: Pixels, height: float) 
         return pixels
 
     is_large = np.maximum(width, tall) >= 0.55 * height
-    near = cv2.dilate(mask(is_large), np.ones((int(0.9 * height) | 1, int(1.5 * height) | 1), np.uint8))
+    letters = mask(is_large)
+    # A point after a P or a V stands near the corner of its box, and far from its ink.
+    letters[(top + tall - 1)[is_large], (left + width - 1)[is_large]] = 255
+    near = cv2.dilate(letters, np.ones((int(0.9 * height) | 1, int(1.5 * height) | 1), np.uint8))
     row, column = top + tall // 2, left + width // 2
     # A dash stands a space away from its neighbours.
     reach = int(0.7 * height) * ((width >= max(3, 0.25 * height)) & (width >= 1.5 * tall) & (ink > 2.2))
