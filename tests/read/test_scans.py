@@ -15,7 +15,7 @@ from ingest.extract.language.notation import notation
 from ingest.extract.scan.readings import Reading, Readings
 from ingest.model.fields import values_of
 from ingest.read.ocr import tesseract
-from ingest.read.ocr.clean import clean
+from ingest.read.ocr.clean import clean, marks_of
 from ingest.reader import Reader
 from ingest.regress import compare
 from tests.helpers import SAMPLES, read
@@ -155,5 +155,8 @@ def test_a_point_under_a_letter_s_overhang_is_no_speck():
     for left in range(100, 400, 40):
         page[200:218, left : left + 3] = page[200:203, left : left + 18] = 0
     page[215:218, 399:402] = page[300:303, 399:402] = 0
-    cleaned = clean(page).grey
-    assert (cleaned[216, 400], cleaned[301, 400]) == (0, 255)
+    marks = marks_of(clean(page).grey)[1][1:]
+    *letters, point = sorted(marks.tolist())
+    assert len(letters) == 8
+    assert point[2:4] == [3, 3]
+    assert 10 < point[1] - letters[-1][1] < 18
