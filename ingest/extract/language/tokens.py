@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from itertools import compress, pairwise
 
 from spacy.pipeline import Sentencizer
 from spacy.tokenizer import Tokenizer
@@ -62,9 +63,12 @@ class Splitter:
             yield from [span] * (span.start < span.end)
             return
         doc = self.tokens(text)
-        for token, starts in list(self._rulings(doc, text, names)):
-            token.is_sent_start = starts
-        for sentence in self._sentencizer(doc).sents:
+        # Setting a token's `is_sent_start` visits every token, which takes quadratic time.
+        begins = self._sentencizer.predict([doc])[0]
+        for token, ruling in self._rulings(doc, text, names):
+            begins[token.i] = ruling
+        for first, stop in pairwise([*compress(range(len(doc)), begins), len(doc)]):
+            sentence = doc[first:stop]
             for start in range(sentence.start_char, sentence.end_char, MAX_SENTENCE_LENGTH):
                 span = stripped(text, start, min(sentence.end_char, start + MAX_SENTENCE_LENGTH), _BULLETS)
                 if span.start < span.end:
