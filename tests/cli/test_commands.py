@@ -52,6 +52,11 @@ def test_files_parsed_in_several_processes_keep_their_order(tmp_path, monkeypatc
     assert list(parsing.parsed(Reader(), paths)) == alone and alone[4].status == "unreadable"
 
 
+def test_help_lists_the_commands():
+    shown = subprocess.run([sys.executable, "-m", "ingest", "--help"], capture_output=True, text=True)
+    assert "backfill" in shown.stdout
+
+
 def test_help_loads_nothing_heavy():
     modules = imported_by("--help")
     assert "typer" in modules
