@@ -1,18 +1,21 @@
 """Eurex trading days."""
 
 from datetime import date, timedelta
+from functools import cache
 
 from dateutil.easter import easter
 
 from ingest.model.notice import Notice
 from ingest.rules.schema import Calendar
 
+_easter = cache(easter)
+
 
 def is_trading_day(day: date, calendar: Calendar) -> bool:
     return not (
         day.weekday() >= 5
         or f"{day.month:02}-{day.day:02}" in calendar.closed_every_year
-        or (day - easter(day.year)).days in calendar.closed_days_from_easter
+        or (day - _easter(day.year)).days in calendar.closed_days_from_easter
         or day in calendar.closed_on
     )
 

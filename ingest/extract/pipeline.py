@@ -1,6 +1,7 @@
 """From a Document to a checked Notice."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 from ingest.checks.record import checked
 from ingest.extract.cover import cover_remarks
@@ -17,7 +18,7 @@ from ingest.extract.scan.mentions import name_places, with_name
 from ingest.extract.scan.second_look import Proof, misread_words, other_proofs, rewritten, second_look
 from ingest.extract.statements.read import read_statements
 from ingest.extract.statements.setting import setting_of
-from ingest.model.notice import COVER, UNKNOWN, Evidence, Finding, Notice, doubt
+from ingest.model.notice import COVER, UNKNOWN, Box, Evidence, Finding, Notice, doubt
 from ingest.read.document import ENTRY_BREAK, Document, Remark
 from ingest.rules import Rules
 
@@ -141,13 +142,18 @@ def _placed(finding: Finding | Quoted, proof: Proof) -> Finding:
 
 def _evidence(proof: Proof, span: Span, rule: str, repair: str | None) -> Evidence:
     page, box = proof.document.locate(*span) or (None, None)
-    repairs = [*(note for place, note in proof.repairs if overlaps(place, span)), *filter(None, [repair])]
+    repairs = [note for place, note in proof.repairs if overlaps(place, span)] + ([repair] if repair else [])
     return Evidence(
         text=proof.document.text[span.start : span.end],
         rule=rule,
         page=page,
-        box=box and (round(box[0], 4), round(box[1], 4), round(box[2], 4), round(box[3], 4)),
+        box=box and _rounded(box),
         start=span.start,
         end=span.end,
         repair="; ".join(repairs) or None,
     )
+
+
+@lru_cache(200)
+def _rounded(box: Box) -> Box:
+    return round(box[0], 4), round(box[1], 4), round(box[2], 4), round(box[3], 4)

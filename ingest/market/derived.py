@@ -17,7 +17,8 @@ _Derivation = Iterator[tuple[str, object, str]]
 
 
 def with_derived(notice: Notice, found: list[Match], reference: Reference, rules: Rules) -> Notice:
-    notice = _added(notice.model_copy(update={"derived": {}}), _from_lists(notice, found))
+    stated = notice.model_copy(update={"derived": {}}) if notice.derived else notice
+    notice = _added(stated, _from_lists(notice, found))
     currency = next(
         (match.listing.currency for match in found if match.is_own and match.listing.currency), None
     )

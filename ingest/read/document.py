@@ -3,12 +3,14 @@
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import Literal, NamedTuple, Protocol
 
 from ingest.model.notice import Box
 
 # Parts the entries of a news feed.
 ENTRY_BREAK = "\n\n* * *\n\n"
+_START = attrgetter("start")
 
 
 class Piece(NamedTuple):
@@ -80,7 +82,7 @@ class Document:
 
     def locate(self, start: int, end: int) -> tuple[int, Box] | None:
         """The page on which a stretch of text begins, and the box around it there."""
-        first = max(0, bisect_right(self.pieces, start, key=lambda piece: piece.start) - 1)
+        first = max(0, bisect_right(self.pieces, start, key=_START) - 1)
         found = None
         for index in range(first, len(self.pieces)):
             piece = self.pieces[index]

@@ -2,10 +2,12 @@
 
 import ctypes
 from collections.abc import Iterator, Sequence
+from itertools import repeat
 from typing import Any, NamedTuple
 
 import pypdfium2.raw as pdfium
 
+from ingest.read import bindings
 from ingest.read.document import Remark, RemarkKind
 
 Edges = tuple[float, float, float, float]
@@ -39,9 +41,9 @@ class Item(NamedTuple):
 
     @property
     def edges(self) -> Edges:
-        values = [ctypes.c_float() for _ in range(4)]
-        pdfium.FPDFPageObj_GetBounds(self.handle, *values)
-        left, bottom, right, top = (value.value for value in values)
+        found, byref = (ctypes.c_float * 4)(), ctypes.byref
+        bindings.get_bounds(self.handle, found, byref(found, 4), byref(found, 8), byref(found, 12))
+        left, bottom, right, top = found[:]
         if self.matrix is None:
             return left, bottom, right, top
         a, b, c, d, e, f = self.matrix
@@ -52,11 +54,10 @@ class Item(NamedTuple):
 
 def items_of(page: Any) -> list[Item] | None:
     """None if forms are nested beyond reason."""
-    get, kind_of = pdfium.FPDFPage_GetObject, pdfium.FPDFPageObj_GetType
-    handles = [get(page, index) for index in range(pdfium.FPDFPage_CountObjects(page))]
-    items = [Item(kind_of(handle), handle, None) for handle in handles]
+    handles = map(bindings.object_at, repeat(page), range(pdfium.FPDFPage_CountObjects(page)))
+    items = [Item(bindings.type_of(handle), handle, None) for handle in handles]
     for _ in range(_MAX_FORM_DEPTH):
-        if all(item.kind != pdfium.FPDF_PAGEOBJ_FORM for item in items):
+        if pdfium.FPDF_PAGEOBJ_FORM not in {item.kind for item in items}:
             return items
         items = [inner for item in items for inner in _opened(item)]
     return None
@@ -120,32 +121,31 @@ def _string(note: Any, key: bytes) -> str:
 
 def drawn_marks(items: Sequence[Item], lines: Sequence[Edges]) -> Iterator[Mark]:
     """`lines` are the boxes of the page's lines of text, which most shapes do not touch."""
-    fills: list[Edges] = []
+    shapes: list[tuple[Item, Edges]] = []
     colour = [ctypes.c_uint() for _ in range(4)]
+    channels = tuple(map(ctypes.byref, colour))
     for place, item in enumerate(items):
         if item.kind == pdfium.FPDF_PAGEOBJ_TEXT:
-            pdfium.FPDFPageObj_GetFillColor(item.handle, *colour)
+            bindings.get_fill_colour(item.handle, *channels)
             is_pale = colour[0].value > _PAPER and min(colour[1].value, colour[2].value) > _PAPER
-            if (is_pale and not any(_overlap(item.edges, fill) for fill in fills)) or not colour[3].value:
+            if (is_pale and not _is_on_a_fill(item, shapes)) or not colour[3].value:
                 yield Mark("unseen", item.edges)
             continue
         edges = item.edges
         left, bottom, right, top = edges
-        is_filled = item.kind != pdfium.FPDF_PAGEOBJ_PATH or _is_filled(item.handle, colour)
-        if is_filled and (
-            item.kind != pdfium.FPDF_PAGEOBJ_PATH or min(own.value for own in colour[:3]) <= _PAPER
-        ):
-            fills.append(edges)
-        touched = [line for line in lines if line[1] < top and bottom < line[3] and _across(line, edges)]
+        shapes.append((item, edges))
         if item.kind == pdfium.FPDF_PAGEOBJ_IMAGE and _is_amid(edges, lines):
             yield Mark("margin", edges, "")
+        if right - left <= _DIGIT:
+            continue
+        touched = [line for line in lines if line[1] < top and bottom < line[3] and _across(line, edges)]
         if not touched:
             continue
         if top - bottom <= _LINE * 1.5:
             middle = (top + bottom) / 2
             struck = (line for line in touched if 0.33 < (middle - line[1]) / (line[3] - line[1]) < 0.7)
             yield from (Mark("struck", (left, line[1], right, line[3])) for line in struck)
-        elif is_filled:
+        elif _fill(item) is not None:
             below = (own.edges for own in items[:place] if own.kind == pdfium.FPDF_PAGEOBJ_TEXT)
             yield from [Mark("covered", edges) for own in below if _overlap(own, edges)][:1]
         elif _is_slanted(item.handle):
@@ -161,15 +161,26 @@ def _is_amid(picture: Edges, lines: Sequence[Edges]) -> bool:
     return len(above) > _LETTERHEAD_LINES and picture[1] > _FOOTER
 
 
-def _is_filled(path: Any, colour: list[ctypes.c_uint]) -> bool:
-    """A highlighter's fill lets the text show through, and a thick stroke does not."""
+def _is_on_a_fill(text: Item, shapes: Sequence[tuple[Item, Edges]]) -> bool:
+    edges = text.edges
+    shades = (_fill(shape) for shape, around in shapes if _overlap(edges, around))
+    return any(shade is not None and shade <= _PAPER for shade in shades)
+
+
+def _fill(shape: Item) -> int | None:
+    """Its darkest channel, if it hides what is below, as a thick stroke does and a highlighter does not."""
+    if shape.kind != pdfium.FPDF_PAGEOBJ_PATH:
+        return 0
     fill, is_stroked, width = ctypes.c_int(), ctypes.c_int(), ctypes.c_float()
+    colour, path = [ctypes.c_uint() for _ in range(4)], shape.handle
     pdfium.FPDFPath_GetDrawMode(path, fill, is_stroked)
     if fill.value:
-        return bool(pdfium.FPDFPageObj_GetFillColor(path, *colour)) and colour[3].value > _OPAQUE
-    pdfium.FPDFPageObj_GetStrokeWidth(path, width)
-    pdfium.FPDFPageObj_GetStrokeColor(path, *colour)
-    return width.value > 2 * _LINE and pdfium.FPDFPath_CountSegments(path) == 2
+        is_opaque = pdfium.FPDFPageObj_GetFillColor(path, *colour) and colour[3].value > _OPAQUE
+    else:
+        pdfium.FPDFPageObj_GetStrokeWidth(path, width)
+        pdfium.FPDFPageObj_GetStrokeColor(path, *colour)
+        is_opaque = width.value > 2 * _LINE and pdfium.FPDFPath_CountSegments(path) == 2
+    return min(own.value for own in colour[:3]) if is_opaque else None
 
 
 def _is_slanted(path: Any) -> bool:

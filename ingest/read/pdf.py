@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence, Set
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import lru_cache
+from itertools import repeat
 from typing import TYPE_CHECKING, Literal
 
 import pypdfium2
@@ -124,10 +125,8 @@ def _may_have_a_table(rows: Rows, old_column: re.Pattern[str]) -> bool:
         row[0].text if len(row) == 1 else (" " * (len(row) < _MAX_CELLS)).join(own.text for own in row)
         for row in rows
     ]
-    return any(
-        sign == "row" or (sign == "heading" and _heads_values(lines[place:]))
-        for place, sign in enumerate([_sign_of_a_table(line, old_column.search) for line in lines])
-    )
+    signs = list(map(_sign_of_a_table, lines, repeat(old_column.search)))
+    return "row" in signs or any(_heads_values(lines[place:]) for place, sign in enumerate(signs) if sign)
 
 
 @lru_cache(2000)

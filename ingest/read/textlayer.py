@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import pypdfium2.raw as pdfium
 
 from ingest.model.notice import Box
-from ingest.read import limits
+from ingest.read import bindings, limits
 from ingest.read.document import Remark, RemarkKind, enclosing
 from ingest.read.layout import Fragment, Rows, into_rows
 from ingest.read.marks import Edges, Item, Mark, annotations, as_remark, drawn_marks, items_of
@@ -24,7 +24,7 @@ _LINE = re.compile("[^\\s\ufffe\x02](?:[^\r\n\ufffe\x02]*[^\\s\ufffe\x02])?[\uff
 _UNMAPPED = "\x00\x01\x03-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ue000-\uf8ff\ufffd"
 # One unmapped character at the start of a line is a bullet; anywhere else it may be a digit.
 _GARBLED = re.compile(f"[{_UNMAPPED}](?:(?<=[^\r\n].)|(?=[^\\sA-Za-z]))")
-_WORDS_WORTH_JUDGING = 40
+_WORDS_WORTH_JUDGING, _OPENING = 40, 400
 # Letters so many times as tall as the usual ones are a watermark's.
 _WATERMARK = 3
 _NUMBER = re.compile(r"[0-9][0-9.,]*[0-9]")
@@ -60,13 +60,12 @@ def read_layer(page: Any, number: int, common_words: Set[str]) -> Layer:
 def _is_trusted(page: Any, items: list[Item], text: str, common_words: Set[str]) -> bool:
     if not text.strip():
         return not items
-    pictures = (item.edges for item in items if item.kind == pdfium.FPDF_PAGEOBJ_IMAGE)
+    pictures = [item.edges for item in items if item.kind == pdfium.FPDF_PAGEOBJ_IMAGE]
     pictured = sum((right - left) * (top - bottom) for left, bottom, right, top in pictures)
-    mode = pdfium.FPDFTextObj_GetTextRenderMode
     return not (
         pictured > MAX_IMAGE_SHARE * pdfium.FPDF_GetPageWidthF(page) * pdfium.FPDF_GetPageHeightF(page)
         # Some other OCR put invisible text there.
-        or pdfium.FPDF_TEXTRENDERMODE_INVISIBLE in [mode(item.handle) for item in items]
+        or pdfium.FPDF_TEXTRENDERMODE_INVISIBLE in [bindings.render_mode(item.handle) for item in items]
         # Little text among many drawn shapes: the letters were turned into outlines.
         or len(items) > 100 + len(text)
         or _is_garbled(text, common_words)
@@ -76,6 +75,8 @@ def _is_trusted(page: Any, items: list[Item], text: str, common_words: Set[str])
 def _is_garbled(text: str, common_words: Set[str]) -> bool:
     if _GARBLED.search(text):
         return True
+    if not common_words.isdisjoint(text[:_OPENING].lower().split()[:-1]):
+        return False
     words = text.lower().split()
     is_prose = len(words) > _WORDS_WORTH_JUDGING and common_words.isdisjoint(words)
     return is_prose and sum(map(str.isdigit, text)) < len(text) / 2
@@ -89,11 +90,11 @@ class _Layer:
         buffer = (ctypes.c_ushort * (2 * count + 1))()
         written = pdfium.FPDFText_GetText(handle, 0, count, buffer)
         self.text = bytes(buffer)[: max(0, 2 * written - 2)].decode("utf-16-le", "replace")
-        self._rect = frame = pdfium.FS_RECTF()
+        self._rect, frame = (ctypes.c_float * 4)(), pdfium.FS_RECTF()
         pdfium.FPDF_GetPageBoundingBox(page, frame)
         self._left, self._top = frame.left, frame.top
         self._width, self._height = frame.right - frame.left or 1, frame.top - frame.bottom or 1
-        self._turns: int = pdfium.FPDFPage_GetRotation(page)
+        self._turns = range(pdfium.FPDFPage_GetRotation(page))
         # What the reading of the rows finds: where text stands, and text that is not part of any row.
         self.lines: list[Edges] = []
         self.stamps: list[Mark] = []
@@ -129,13 +130,13 @@ class _Layer:
         return left + self._left, self._top - bottom, right + self._left, self._top - top
 
     def _edges(self, index: int) -> Box:
-        rect = self._rect
-        pdfium.FPDFText_GetLooseCharBox(self._handle, index, rect)
-        return rect.left - self._left, self._top - rect.top, rect.right - self._left, self._top - rect.bottom
+        bindings.get_character_box(self._handle, index, self._rect)
+        left, top, right, bottom = self._rect[:]
+        return left - self._left, self._top - top, right - self._left, self._top - bottom
 
     def _shown(self, left: float, top: float, right: float, bottom: float) -> Box:
         box = left / self._width, top / self._height, right / self._width, bottom / self._height
-        for _ in range(self._turns):
+        for _ in self._turns:
             box = 1 - box[3], box[0], 1 - box[1], box[2]
         return box
 
@@ -143,25 +144,27 @@ class _Layer:
         """The quick way: PDFium's own lines, sorted by position. None if anything about them is odd."""
         if len(self.text) != self._count or self._turns:
             return None
-        fragments = []
+        fragments, lines = [], []
         for line in _LINE.finditer(self.text):
-            left, top, _, bottom = self._edges(line.start())
-            last_left, last_top, right, last_bottom = self._edges(line.end() - 1)
+            start, end = line.span()
+            left, top, _, bottom = self._edges(start)
+            last_left, last_top, right, last_bottom = self._edges(end - 1)
             height = last_bottom - last_top
             # Letters far narrower than any font's mean that the line was drawn twice or out of order.
-            if abs(last_bottom - bottom) > height / 2 or last_left - left < 0.2 * height * (len(line[0]) - 2):
+            if abs(last_bottom - bottom) > height / 2 or last_left - left < 0.2 * height * (end - start - 2):
                 return None
             top, bottom = (last_top, last_bottom) if height > 0 else (top, bottom)
-            fragments.append(
-                Fragment(left, top, right, bottom, line[0], self._shown(left, top, right, bottom))
-            )
+            if not _is_within(box := self._shown(left, top, right, bottom)):
+                return None
+            fragments.append(Fragment(left, top, right, bottom, line[0], box))
+            lines.append(self._on_the_page(left, top, right, bottom))
         rows = into_rows(fragments)
         overlapping = any(b.left < a.right - 1 for row in rows if len(row) > 1 for a, b in pairwise(row))
-        heights = sorted(fragment.bottom - fragment.top for fragment in fragments)
+        heights = sorted([fragment.bottom - fragment.top for fragment in fragments])
         is_odd = heights and heights[-1] > _WATERMARK * heights[len(heights) // 2]
-        if overlapping or is_odd or not all(_is_within(fragment.box) for fragment in fragments):
+        if overlapping or is_odd:
             return None
-        self.lines = [self._on_the_page(*fragment[:4]) for fragment in fragments]
+        self.lines = lines
         return rows
 
     def _rows_by_character(self) -> Rows:

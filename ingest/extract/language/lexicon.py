@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, lru_cache
 from itertools import chain
+from operator import itemgetter
 from typing import NamedTuple
 
 from ingest.extract.language import tags as tag
@@ -23,6 +24,7 @@ _BARRIER = re.compile(r"[.,:;()\t]")
 _CHUNK = re.compile(r"\S+|\t")
 _SPACE = re.compile(r"\s+")
 _LABEL = "label"
+_FORM = itemgetter(2)
 _CLAUSE = re.compile(r"[^\s.:](?:[^.:\t\n]|\n(?!\n))*")
 _ALARMS = (tag.State.ALARM, tag.State.WITHDRAWN, tag.State.CANCELLED, tag.State.PUT_OFF, tag.Negation.WORD)
 
@@ -59,6 +61,7 @@ class Lexicon:
         self._passage = lru_cache(_CACHE_SIZE)(self._read)
         self._outline = lru_cache(_CACHE_SIZE)(self._cues_of)
         self._pattern = lru_cache(_CACHE_SIZE)(self._find)
+        self._wanted = lru_cache(_CACHE_SIZE)(self._with_cues_of)
         self._chunk = lru_cache(_WORDS_KEPT)(self._pieces)
         self._masked = lru_cache(_WORDS_KEPT)(lambda form: self._phrases.masked(self.spelling.parts(form)))
         self._sentences = lru_cache(_CACHE_SIZE)(self._split)
@@ -80,8 +83,14 @@ class Lexicon:
         self, clause: str, groups: tuple[type[tag.Tag], ...]
     ) -> list[tuple[int, int, tag.Tag, Wanted]]:
         tokens = self._tokens(clause, ())[1]
-        found = _placed(self._match(tokens).cues, tokens, clause)
-        return [(cue.start, cue.end, cue.tag, type(cue.tag)) for cue in found if isinstance(cue.tag, groups)]
+        found = _placed(self._wanted(self._masks(tokens), groups), tokens, clause)
+        return [(start, end, own, type(own)) for start, end, own, _ in found if type(own) in groups]
+
+    def _with_cues_of(
+        self, words: tuple[Words, ...], groups: tuple[type[tag.Tag], ...]
+    ) -> Mapping[str, list[Cue]]:
+        cues = self._pattern(words).cues
+        return {name: own for name, own in cues.items() if any(type(cue.tag) in groups for cue in own)}
 
     def sentences(self, text: str, company: str | None = None) -> tuple[Span, ...]:
         return self._sentences(text, _places(company, text))
@@ -95,7 +104,7 @@ class Lexicon:
 
     def _read(self, text: str, names: tuple[Span, ...]) -> Passage:
         addresses, tokens = self._tokens(text, names)
-        pattern = self._match(tokens)
+        pattern = self._pattern(self._masks(tokens))
         cues: dict[Wanted, list[Cue]] = defaultdict(list)
         for cue in _placed(pattern.cues, tokens, text):
             cues[cue.tag].append(cue)
@@ -108,8 +117,8 @@ class Lexicon:
         ]
         return Passage(text, tuple(words), dict(cues), addresses, names, self.notation, self.spelling)
 
-    def _match(self, tokens: Sequence[_Token]) -> _Pattern:
-        return self._pattern(tuple([self._masked(form) for _, _, form in tokens]))
+    def _masks(self, tokens: Sequence[_Token]) -> tuple[Words, ...]:
+        return tuple(map(self._masked, map(_FORM, tokens)))
 
     def _find(self, words: tuple[Words, ...]) -> _Pattern:
         """Each word is given as its parts. The cues count in words."""

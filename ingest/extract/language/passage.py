@@ -57,15 +57,13 @@ class Passage:
     def find(self, *wanted: Wanted, start: int = 0, end: int | None = None) -> list[Cue]:
         """The cues that begin in a stretch, in order."""
         cues = self.cues
-        if cues.keys().isdisjoint(wanted):
-            return []
         found: list[Cue] = []
         for key in wanted:
             if key in cues:
                 found += cues[key]
         if found and (start or end is not None):
             found = [cue for cue in found if cue.start >= start and (end is None or cue.start < end)]
-        if len(wanted) > 1:
+        if len(found) > 1 and len(wanted) > 1:
             found.sort(key=_START)
         return found
 

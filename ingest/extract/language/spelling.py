@@ -41,6 +41,7 @@ class Spelling:
                 for last in range(first + 2, len(phrase) + 1):
                     self._compounds.setdefault("".join(phrase[first:last]), phrase[first:last])
         self._misread = [(wrong, fold(letter)) for letter, others in misread.items() for wrong in others]
+        self.knows = frozenset({*self._words, *self._compounds}).__contains__
         self._openings = {word[:3] for word in self._words}
         self._long = sorted(
             w for w in (*self._words, *self._compounds) if len(w) >= _MIN_FUZZY_LENGTH and w not in exact
@@ -48,9 +49,6 @@ class Spelling:
         self.form = lru_cache(_CACHE_SIZE)(self._form)
         self._neighbours = lru_cache(_CACHE_SIZE)(self._alike)
         self.parts = lru_cache(_CACHE_SIZE)(self._parts)
-
-    def knows(self, form: str) -> bool:
-        return form in self._words or form in self._compounds
 
     def _parts(self, form: str) -> tuple[str, ...]:
         if form not in self._compounds:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from ingest.extract.language import tags as tag
@@ -15,7 +16,7 @@ CELL_BREAK = re.compile(r"[\t\n|]|  ")
 _OWNERS = (CODE, UNDERLYING, PRODUCT, NAME)
 # Alone in its cell, "ISIN" is the share's and "Product" a code.
 _BARE: dict[tag.Tag, tag.Tag] = {tag.Label.ISIN: UNDERLYING, tag.Product.ANY: CODE}
-_MAX_LENGTH = 400
+_MAX_LENGTH, _CACHE_SIZE = 400, 200
 
 
 class Column(NamedTuple):
@@ -40,14 +41,20 @@ def find_headings(text: str, start: int, olds: Iterator[Span], lexicon: Lexicon)
         if hit.start < start:
             continue
         opening = max(start, hit.start - _MAX_LENGTH)
-        window = lexicon.passage(text[opening : hit.end + _MAX_LENGTH])
-        cues = _run(window, hit.start - opening)
-        columns = list(_columns(window, cues))
+        cues, columns = _around(text[opening : hit.end + _MAX_LENGTH], hit.start - opening, lexicon)
         ages = {age for column in columns for age in column.ages}
         if ages == {OLD, NEW} and len(columns) > 1 and any(column.owner == CODE for column in columns):
             return Headings(opening + cues[0].start, opening + cues[-1].end, columns)
         start = max(hit.end, opening + cues[-1].end) if cues else hit.end
     return None
+
+
+@lru_cache(_CACHE_SIZE)
+def _around(stretch: str, position: int, lexicon: Lexicon) -> tuple[list[Cue], list[Column]]:
+    """Most often "old" stands in a procedure that many notices share."""
+    window = lexicon.passage(stretch)
+    cues = _run(window, position)
+    return cues, list(_columns(window, cues))
 
 
 def _run(window: Passage, position: int) -> list[Cue]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 
 from ingest.extract.language import tags as tag
 from ingest.extract.language.lexicon import Lexicon
@@ -9,7 +10,7 @@ from ingest.extract.language.passage import Passage
 from ingest.extract.language.spans import Span
 
 LINE = re.compile(r"\S(?:.*\S)?")
-_MAX_LINE_LENGTH = 300
+_MAX_LINE_LENGTH, _CACHE_SIZE = 300, 2000
 _OF_THE_NOTICE = (tag.Kind, tag.Label.TITLE, tag.Product, tag.Procedure, tag.Result, tag.Date.EX, tag.Heading)
 
 
@@ -26,29 +27,35 @@ def footer_start(text: str, lexicon: Lexicon) -> int:
 
 def letterhead(text: str, end: int, lexicon: Lexicon) -> Iterator[Span]:
     """Each line that the rules know as such, and the bare names and addresses directly under it."""
-    above: Span | None = None
+    above: int | None = None
     awaits_value = False
-    is_furniture = lexicon.notation.furniture.fullmatch
     for found in LINE.finditer(text, 0, end):
         written = found[0]
-        is_attached = above is not None and found.start() - above.end <= 1 + awaits_value
-        is_known = bool(is_furniture(written))
-        if len(written) > _MAX_LINE_LENGTH or not (is_known or is_attached or ":" in written):
-            above = None
-            continue
-        line, passage = Span(*found.span()), lexicon.passage(written)
-        label = passage.after(0, tag.Heading.META)
-        is_labelled = (
-            label is not None
-            and written[label.end :].lstrip().startswith(":")
-            and not (passage.is_sentence and written.endswith("."))
-        )
-        is_value = awaits_value and ":" not in written and not passage.has(tag.Kind)
-        if is_known or is_labelled or (is_attached and (is_value or _is_nameplate(passage))):
-            above, awaits_value = line, is_labelled and written.endswith(":")
-            yield line
-        else:
-            above = None
+        is_attached = above is not None and found.start() - above <= 1 + awaits_value
+        above = None
+        if len(written) <= _MAX_LINE_LENGTH:
+            is_margin, is_open = _of_a_letterhead(written, is_attached, is_attached and awaits_value, lexicon)
+            if is_margin:
+                above, awaits_value = found.end(), is_open
+                yield Span(*found.span())
+
+
+@lru_cache(_CACHE_SIZE)
+def _of_a_letterhead(line: str, is_attached: bool, awaits_value: bool, lexicon: Lexicon) -> tuple[bool, bool]:
+    """Whether a line is, and whether it is a label whose value follows."""
+    is_known = bool(lexicon.notation.furniture.fullmatch(line))
+    if not (is_known or is_attached or ":" in line):
+        return False, False
+    passage = lexicon.passage(line)
+    label = passage.after(0, tag.Heading.META)
+    is_labelled = (
+        label is not None
+        and line[label.end :].lstrip().startswith(":")
+        and not (passage.is_sentence and line.endswith("."))
+    )
+    is_value = awaits_value and ":" not in line and not passage.has(tag.Kind)
+    is_margin = is_known or is_labelled or is_value or (is_attached and _is_nameplate(passage))
+    return is_margin, is_labelled and line.endswith(":")
 
 
 def _is_nameplate(passage: Passage) -> bool:

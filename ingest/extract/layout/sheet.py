@@ -81,7 +81,7 @@ def _labels(passage: Passage) -> dict[tag.Tag, Cue]:
     """The first capitalised use of each label, as long as the labels follow one another closely."""
     text = passage.text
     labels: dict[tag.Tag, Cue] = {}
-    reached = None
+    reached, subjects = None, {cue.end for cue in passage.find(tag.Company.SUBJECT)}
     for cue in passage.find(tag.Label):
         if reached is not None and cue.start - reached > MAX_ROW_LENGTH:
             break
@@ -89,7 +89,7 @@ def _labels(passage: Passage) -> dict[tag.Tag, Cue]:
         is_written_so = text[cue.start].isupper() or (
             at_line_start and cue.tag in _TELLING | {tag.Label.ISIN}
         )
-        opens_prose = any(other.end == cue.end for other in passage.find(tag.Company.SUBJECT))
+        opens_prose = cue.end in subjects
         after_table = PRODUCT_ROWS & labels.keys() and cue.tag not in _TELLING
         if cue.tag == tag.Label.EMPTY or not is_written_so or opens_prose or after_table:
             continue
@@ -164,7 +164,7 @@ def _isin(passage: Passage, cell: Span | None) -> tuple[Isin | None, list[Findin
         return isin_at(passage.text, *cell, passage.notation) if is_garbled else None, []
     values = list(dict.fromkeys(isin.value for isin in inside))
     message = f"the header gives more than one ISIN: {written[:80]}"
-    return inside[0], [doubt("isin", "isin", message, values)] * (len(values) > 1)
+    return inside[0], [doubt("isin", "isin", message, values)] if len(values) > 1 else []
 
 
 def _stray_codes(passage: Passage, cell: Span | None) -> Iterator[Finding]:

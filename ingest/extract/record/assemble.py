@@ -1,6 +1,6 @@
 """Puts the parts of a record together, with the notes of each."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from ingest.extract.language.lexicon import Lexicon
@@ -112,9 +112,10 @@ def assemble(
         for said in statements.of(Unknown)
         if any(overlaps(own.span, said.sentence) for field, own in citations.items() if _is_a_figure(field))
     }
-    unknown = unknown_passages(
-        text, statements, excuses(text, layout, statements, lexicon, is_noisy), terms, log.past - cited
-    )
+    unknown: Iterable[Quoted] = ()
+    if statements.has(Unknown):
+        excuse = excuses(text, layout, statements, lexicon, is_noisy)
+        unknown = unknown_passages(text, statements, excuse, terms, log.past - cited)
     proven = {note.field for note in notes if isinstance(note, Proven)}
     return Draft(state.value, citations, list(_standing([*unknown, *notes], proven, by_factor)), proven)
 

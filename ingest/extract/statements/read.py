@@ -37,11 +37,12 @@ def read_statements(layout: Layout, setting: Setting) -> Statements:
             statements = account_of_row(unit.passage, figures)
         else:
             own = setting if opening in unit.passage.text.lower() else anonymous
-            statements = list(in_section(read_sentence(unit.passage, own, unit.zone), above))
+            statements = in_section(read_sentence(unit.passage, own, unit.zone), above)
             above = replace(above, label=None, fresh=False) if above.label or above.fresh else above
-        if unit.zone != Zone.TITLE:
+        if Revised in map(type, statements) and unit.zone != Zone.TITLE:
             update = next((item.day for item in statements if isinstance(item, Revised) and item.day), update)
-        said += (Said(item, unit, update) for item in statements)
+        for item in statements:
+            said.append(Said(item, unit, update))
     return Statements(said)
 
 

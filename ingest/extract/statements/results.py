@@ -26,6 +26,7 @@ _LISTS = (tag.Result.SIZE, tag.Result.STRIKE, tag.Result.PRICE, tag.Result.EQUAL
 _OPTIONS = (tag.Product.OPTION, tag.Product.BASKET_OPTION)
 _HAS_FIGURE = re.compile(rf"\d[.,]\d|=|{ARROW.pattern}")
 _RULE = "result.product"
+_TYPED_BY_SECTION = frozenset({Stray, Unadjusted})
 
 
 @dataclass(frozen=True)
@@ -75,8 +76,13 @@ def read_row(row: Passage, above: Above) -> tuple[list[Statement], Above]:
     return statements, replace(here, fresh=here.fresh and not (codes and found))
 
 
-def in_section(statements: Sequence[Statement], above: Above) -> Iterator[Statement]:
+def in_section(statements: Sequence[Statement], above: Above) -> Sequence[Statement]:
     """A sentence among the rows. Products without open interest are listed too, with their section's type."""
+    has_codes = not _TYPED_BY_SECTION.isdisjoint(map(type, statements))
+    return list(_typed(statements, above)) if has_codes else statements
+
+
+def _typed(statements: Sequence[Statement], above: Above) -> Iterator[Statement]:
     listed = [item.at for item in statements if isinstance(item, Listed)]
     for item in statements:
         yield replace(item, type=above.type) if isinstance(item, Stray) and above.fresh else item
