@@ -31,13 +31,15 @@ class Memo(dict[Key, Value]):
         return value
 
 
-def _split(lines: list[str], delimiter: str, width: int) -> list[Sequence[str]] | None:
+def _split(block: str, delimiter: str, width: int) -> list[Sequence[str]] | None:
     """The columns of lines without quotes, cut all at once. None unless every line has its cells in order."""
-    text = "".join(lines)
-    text = text.replace("\r\n", "\n") if "\r" in text else text
+    text = block.replace("\r\n", "\n") if "\r" in block else block
+    count = text.count("\n")
     text = text.replace("\n", f"{delimiter}\n{delimiter}")
-    flat = text.split(delimiter)[:-1]
-    if flat[width :: width + 1] != ["\n"] * len(lines) or (" " in text and f"{delimiter} " in text):
+    flat = text.split(delimiter)
+    if flat.pop() or "\r" in text or (" " in text and f"{delimiter} " in text):
+        return None
+    if len(flat) != count * (width + 1) or flat[width :: width + 1] != ["\n"] * count:
         return None
     return [flat[place :: width + 1] for place in range(width)]
 
@@ -63,20 +65,19 @@ class Columns:
     def chunks(self) -> Iterator[list[Sequence[str]]]:
         """The filled rows, some hundreds at a time, turned into columns."""
         try:
-            for columns in self._of_lines() if self.sheet.all_lines else self._of_rows(self.sheet.rows()):
+            for columns in self._of_blocks() if self.sheet.blocks else self._of_rows(self.sheet.rows()):
                 yield columns if self.sheet.delimiter else self._mark_number_cells(columns)
         except csv.Error as error:
             raise IngestError(f"{self.sheet.name}: {error}; look for a quote that is never closed") from error
 
-    def _of_lines(self) -> Iterator[list[Sequence[str]]]:
+    def _of_blocks(self) -> Iterator[list[Sequence[str]]]:
         sheet, delimiter = self.sheet, self.sheet.delimiter or ","
-        lines = islice(sheet.all_lines() if sheet.all_lines else (), sheet.header_row, None)
-        while chunk := list(islice(lines, CHUNK_ROWS)):
-            columns = _split(chunk, delimiter, len(sheet.header))
+        for block in sheet.blocks() if sheet.blocks else ():
+            columns = _split(block, delimiter, len(sheet.header))
             if columns and self._are_all_data(columns[0]):
                 yield columns
             else:
-                yield from self._of_rows(rows_in(chunk, delimiter))
+                yield from self._of_rows(rows_in([block], delimiter))
 
     def _of_rows(self, rows: Iterator[list[str]]) -> Iterator[list[Sequence[str]]]:
         while chunk := list(islice(rows, CHUNK_ROWS)):
@@ -124,7 +125,7 @@ class Columns:
 
     def survey(self, columns: list[Sequence[str]]) -> None:
         """Learns the file's decimal mark. Every chunk must pass through here before any is parsed."""
-        quoted = () if self.sheet.all_lines else columns
+        quoted = () if self.sheet.blocks else columns
         for cell in (cell for column in quoted if "\n" in "".join(column) for cell in column):
             if (
                 self.sheet.delimiter
@@ -133,9 +134,9 @@ class Columns:
                 raise IngestError(
                     f"{self.sheet.name}: the cell {cell[:30]!r} runs on into the next rows; close its quote"
                 )
+        unseen = {",", "."} - self._marks - ({self.sheet.delimiter} if self.sheet.blocks else set())
         for place in self._numeric:
-            joined = "".join(columns[place])
-            if any(mark in joined for mark in {",", "."} - self._marks):
+            if any(mark in "".join(columns[place]) for mark in unseen):
                 self._marks |= cells.decimal_marks(set(columns[place]))
 
     def number(self, cell: str) -> Decimal:

@@ -75,7 +75,7 @@ def in_plain_columns(sheet: Sheet, known: Sequence[str | None]) -> Sheet:
     def rows() -> Iterator[Row]:
         return chain([[]] * skipped, map(widened, islice(sheet.all_rows(), skipped, None)))
 
-    return replace(sheet, header=names, header_row=skipped, all_rows=rows, all_lines=None)
+    return replace(sheet, header=names, header_row=skipped, all_rows=rows, blocks=None)
 
 
 def _of_contracts(name: str, place: int | None, given: set[str | None]) -> Iterator[_Column]:

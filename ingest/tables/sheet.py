@@ -33,8 +33,8 @@ class Sheet:
     all_rows: Callable[[], Iterator[list[str]]]
     delimiter: str | None
     format: str = "csv"
-    # Only of a text without quotes, in which each line is a row.
-    all_lines: Callable[[], Iterator[str]] | None = None
+    # Only of a text without quotes, in which each line is a row: those below the header, many at a time.
+    blocks: Callable[[], Iterator[str]] | None = None
 
     def rows(self) -> Iterator[list[str]]:
         """The rows below the header, read anew on each call so that none is kept in memory."""
@@ -95,27 +95,27 @@ def sheet_on_disk(name: str, path: Path, is_header: IsHeader) -> Sheet | None:
 def _find_in_text(
     name: str, opened: Callable[[], Any], has_quotes: bool, is_header: IsHeader
 ) -> Sheet | None:
-    def blocks() -> Iterator[list[str]]:
+    def blocks(skipped: int) -> Iterator[str]:
         with io.TextIOWrapper(opened(), encoding="utf-8-sig", newline="") as stream:
-            while block := stream.readlines(_BLOCK_LENGTH):
+            for _ in range(skipped):
+                stream.readline()
+            while block := stream.read(_BLOCK_LENGTH) + stream.readline():
                 yield block
 
-    def lines() -> Iterator[str]:
-        return chain.from_iterable(blocks())
-
     def rows(delimiter: str) -> Iterator[list[str]]:
-        return rows_in(lines(), delimiter)
+        return rows_in(blocks(0), delimiter)
 
     for delimiter in DELIMITERS:
         try:
             if sheet := _with_header(name, partial(rows, delimiter), delimiter, is_header):
-                return replace(sheet, all_lines=None if has_quotes else lines)
+                return replace(sheet, blocks=None if has_quotes else partial(blocks, sheet.header_row))
         except csv.Error:
             continue
     return None
 
 
-def rows_in(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
+def rows_in(blocks: Iterable[str], delimiter: str) -> Iterator[list[str]]:
+    lines = chain.from_iterable(io.StringIO(block, newline="") for block in blocks)
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=False)
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from itertools import chain
@@ -44,10 +45,11 @@ def _csv_column(values: Sequence[Any]) -> Sequence[str]:
         texts = ["" if value is None else str(value) for value in values]
         joined = "".join(texts)
         return list(map(cell_text, values)) if "E" in joined or "e" in joined else texts
-    distinct = set(values)
-    if isinstance(sample, str) and None not in distinct and not _needs_care("\0".join(("", *distinct, ""))):
-        return values
-    return list(map({value: csv_cell(value) for value in distinct}.__getitem__, values))
+    # A column with a None cannot be joined.
+    with suppress(TypeError):
+        if not _needs_care("\0".join(("", *values, ""))):
+            return values
+    return list(map({value: csv_cell(value) for value in set(values)}.__getitem__, values))
 
 
 def _needs_care(cells: str) -> bool:
