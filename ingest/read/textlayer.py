@@ -87,7 +87,8 @@ class _Layer:
         self._handle = handle
         self._count = count = pdfium.FPDFText_CountChars(handle)
         limits.check_text(count)
-        buffer = (ctypes.c_ushort * (2 * count + 1))()
+        # ctypes makes a type for each length, so lengths are few.
+        buffer = (ctypes.c_ushort * 2 ** (2 * count).bit_length())()
         written = pdfium.FPDFText_GetText(handle, 0, count, buffer)
         self.text = bytes(buffer)[: max(0, 2 * written - 2)].decode("utf-16-le", "replace")
         self._rect, frame = (ctypes.c_float * 4)(), pdfium.FS_RECTF()

@@ -49,8 +49,12 @@ def _read(path: Path) -> str:
         raise UsageError(f"{path}: cannot be read ({error}); save it as UTF-8") from error
 
 
-@cache
 def load(own: RuleTexts = ()) -> Rules:
+    return _loaded(own)
+
+
+@cache
+def _loaded(own: RuleTexts) -> Rules:
     data = {Path(name).stem: _parse(name, text) for name, text in read_folder(BUILTIN)}
     declared = {(group, tag) for group, tags in data["en"]["cues"].items() for tag in tags}
     files = RuleFiles.model_validate(data, context=TRUSTED)

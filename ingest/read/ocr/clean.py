@@ -32,11 +32,11 @@ class CleanPage:
     lettering: Box | None = None
 
     def shown(self, left: float, top: float, right: float, bottom: float) -> Box:
-        corners = self.to_shown @ np.array(
-            [[left, right, left, right], [top, top, bottom, bottom], [1, 1, 1, 1]]
-        )
-        low, high = corners.min(axis=1).clip(0, 1), corners.max(axis=1).clip(0, 1)
-        return float(low[0]), float(low[1]), float(high[0]), float(high[1])
+        (a, b, c), (d, e, f) = self.to_shown.tolist()
+        corners = (left, top), (right, top), (left, bottom), (right, bottom)
+        across = sorted([min(1.0, max(0.0, a * x + b * y + c)) for x, y in corners])
+        down = sorted([min(1.0, max(0.0, d * x + e * y + f)) for x, y in corners])
+        return across[0], down[0], across[-1], down[-1]
 
     @property
     def turns(self) -> int:
@@ -50,14 +50,14 @@ class CleanPage:
         return replace(self, grey=cv2.rotate(self.grey, cv2.ROTATE_180), to_shown=self.to_shown @ turn)
 
 
-def marks_of(grey: Pixels) -> tuple[Pixels, Pixels, Pixels]:
+def marks_of(grey: Pixels, palest: int = 165) -> tuple[Pixels, Pixels, Pixels]:
     """The connected marks of ink: a label for each pixel, then each label's box and area, and its centre.
 
     OpenCV's own statistics visit every pixel of paper, which takes three times as long.
     """
-    ink = cv2.threshold(grey, 165, 255, cv2.THRESH_BINARY_INV)[1]
+    ink = cv2.threshold(grey, palest, 1, cv2.THRESH_BINARY_INV)[1]
     count, labels = cv2.connectedComponents(ink, connectivity=8)
-    inked = np.flatnonzero(ink.ravel() > 0)
+    inked = np.flatnonzero(ink.view(bool))
     owners: Pixels = labels.ravel()[inked]
     stats = np.zeros((count, 5), np.int64)
     for column, places in enumerate(np.divmod(inked, grey.shape[1])[::-1]):
@@ -111,13 +111,14 @@ def clean(grey: Pixels) -> CleanPage | None:
 def _evened(grey: Pixels) -> Pixels:
     """Divides by the paper's own shade, which evens out shadows and tinted table cells."""
     rows, columns = grey.shape
-    small = cv2.resize(grey, (max(1, columns // 6), max(1, rows // 6)), interpolation=cv2.INTER_AREA)
+    small = cv2.resize(grey, None, fx=1 / 6, fy=1 / 6, interpolation=cv2.INTER_AREA)
     paper = cv2.morphologyEx(small, cv2.MORPH_CLOSE, np.ones((7, 7), np.uint8))
     return cv2.divide(grey, cv2.resize(paper, (columns, rows)), scale=255)
 
 
 def _whitened(even: Pixels) -> Pixels:
-    darkest = min(float(np.percentile(even[::3, ::3], 0.1)), 130)
+    counts = np.cumsum(cv2.calcHist([even[::3, ::3]], [0], None, [256], [0, 256]).astype(int))
+    darkest = min(int(np.searchsorted(counts, counts[-1] / 1000)), 130)
     levels = np.interp(np.arange(256), (darkest, 228), (0, 255)).astype(np.uint8)
     return cv2.LUT(even, levels)
 
@@ -127,8 +128,7 @@ def _lettering(grey: Pixels, height: float) -> Box | None:
     step = max(2, round(height / 7))
     small = cv2.resize(grey, None, fx=1 / step, fy=1 / step, interpolation=cv2.INTER_AREA)
     thick = cv2.morphologyEx(small, cv2.MORPH_CLOSE, np.ones((4, 4), np.uint8))
-    ink = cv2.threshold(thick, 240, 255, cv2.THRESH_BINARY_INV)[1]
-    left, top, width, tall, area = cv2.connectedComponentsWithStats(ink)[2][1:].T
+    left, top, width, tall, area = marks_of(thick, 240)[1][1:].T
     rows, columns = small.shape
     shorter, longer = np.minimum(width, tall) * step, np.maximum(width, tall) * step
     is_letter = (

@@ -1,5 +1,6 @@
 """Cuts a clean page into cells: runs of ink on one line. Nothing with ink is left out."""
 
+from bisect import bisect_left, bisect_right
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -74,17 +75,16 @@ def word_edges(line: Pixels, rough: list[tuple[int, int]]) -> list[tuple[int, in
     inked = np.flatnonzero((line < 165).any(axis=0))
     if not rough or not len(inked):
         return rough
-    gaps = [(int(inked[i]) + 1, int(inked[i + 1])) for i in np.flatnonzero(np.diff(inked) > 1)]
+    breaks = np.flatnonzero(np.diff(inked) > 1)
+    gaps = list(zip((inked[breaks] + 1).tolist(), inked[breaks + 1].tolist(), strict=True))
+    middles = [(begin + end) / 2 for begin, end in gaps]
     # A line of n words has n - 1 spaces. Any gap as wide as the narrowest of them may be one.
     space = min(sorted((end - begin for begin, end in gaps), reverse=True)[: len(rough) - 1], default=0)
     edges, start = [], int(inked[0])
     for (_, right), (left, _) in pairwise(rough):
-        near = [
-            gap
-            for gap in gaps
-            if gap[0] > start
-            and abs((gap[0] + gap[1]) / 2 - left) < line.shape[0] * 0.7 + max(0, left - right)
-        ]
+        reach = line.shape[0] * 0.7 + max(0, left - right)
+        around = gaps[bisect_right(middles, left - reach) : bisect_left(middles, left + reach)]
+        near = [gap for gap in around if gap[0] > start]
         end, following = max(
             near,
             key=lambda gap: min(gap[1] - gap[0], space) - abs(gap[1] - left) / 16,
