@@ -3,11 +3,10 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import date
-from fractions import Fraction
 
 from ingest.actions.grouping import LONG_RUNNING, is_result, main_terms
 from ingest.actions.succession import Source
-from ingest.model.events import ADMINISTRATIVE, Offer, describe, family, kind_label
+from ingest.model.events import ADMINISTRATIVE, Offer, describe, exchange_ratio, family, kind_label
 from ingest.model.notice import Finding, doubt
 from ingest.model.result import Result
 
@@ -65,11 +64,7 @@ def _unsure_pairs(sources: Sequence[Source]) -> Iterator[Finding]:
 def _mixed_offers(sources: Sequence[Source]) -> Iterator[Finding]:
     """Shares from one document and cash from another make an offer that nobody made."""
     offers = [(own, event) for own in sources for event in own.notice.events if isinstance(event, Offer)]
-    ratios = [
-        (own, Fraction(event.shares_received) / Fraction(event.shares_held), event.cash)
-        for own, event in offers
-        if event.shares_received and event.shares_held
-    ]
+    ratios = [(own, ratio, event.cash) for own, event in offers if (ratio := exchange_ratio(event))]
     payer, cash = next(((own, event.cash) for own, event in offers if event.cash is not None), (None, None))
     if ratios and payer and cash and (ratios[0][1], cash) not in [own[1:] for own in ratios]:
         message = (

@@ -90,7 +90,7 @@ def final_prices(sources: Sequence[Source], findings: list[Finding]) -> list[Fin
     taken: list[tuple[FinalPrice, Source]] = []
     places: dict[tuple[object, ...], list[int]] = defaultdict(list)
     for price, source in said:
-        same = places[price.series[:4]]
+        same = places[price.contract]
         rivals = [place for place in same if taken[place][0].contradicts(price)]
         findings += (
             _disagreement(*taken[place], price, source, place)

@@ -9,7 +9,7 @@ from ingest.engine import printed
 from ingest.engine.calendar import is_trading_day
 from ingest.engine.settlement import is_out_of_bounds
 from ingest.engine.verify import compare_factor, unstated_dividend, verify
-from ingest.model.events import IsinChange, Offer, SpinOff, Split, kind_label
+from ingest.model.events import IsinChange, Offer, SpinOff, Split, exchange_ratio, kind_label
 from ingest.model.identifiers import PRODUCT_CODE, is_isin
 from ingest.model.notice import Finding, Notice, doubt
 from ingest.rules import Rules
@@ -130,16 +130,9 @@ def _basket(notice: Notice) -> Iterator[Finding]:
     """A published basket holds the share and what is handed out for it, in the terms' ratio."""
     parts = [Fraction(part.quantity) for part in notice.result.basket] if notice.result else []
     for event in notice.events if parts else ():
-        if (
-            isinstance(event, SpinOff)
-            and event.method == "basket"
-            and event.shares_held
-            and event.shares_received
-        ):
-            ratio = Fraction(event.shares_received) / Fraction(event.shares_held)
-            if not any(
-                abs(new / old / ratio - 1) < _SAME_QUANTITY for old, new in permutations(parts[:20], 2)
-            ):
+        if isinstance(event, SpinOff) and event.method == "basket" and (ratio := exchange_ratio(event)):
+            gaps = (abs(new / old / ratio - 1) for old, new in permutations(parts[:20], 2))
+            if not any(gap < _SAME_QUANTITY for gap in gaps):
                 terms = f"{event.shares_received} for {event.shares_held}"
                 yield doubt(
                     "factor", "result", f"the basket that was read has no two parts in the ratio {terms}"

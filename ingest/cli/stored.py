@@ -27,7 +27,7 @@ _DERIVED = " *"
 Id = Annotated[str, typer.Argument(metavar="ID", help="An action's id, or the start of it.")]
 
 
-class Decision(Enum):
+class Verb(Enum):
     correct = "correct"
     approve = "approve"
     confirm = "confirm"
@@ -114,7 +114,7 @@ def show(name: Id, json: JsonOption = False, store: StoreOption = DEFAULT_STORE)
 def decide(
     name: Id,
     verdict: Annotated[
-        Decision, typer.Argument(metavar="correct|approve|confirm|reject|reopen|split|release|exclude")
+        Verb, typer.Argument(metavar="correct|approve|confirm|reject|reopen|split|release|exclude")
     ],
     values: Annotated[
         list[str] | None,
@@ -139,11 +139,11 @@ def decide(
     from ingest.store import review as reviewing
     from ingest.store.queries import documents_of, get_action
 
-    files = (values or []) if verdict in (Decision.split, Decision.exclude) else []
+    files = (values or []) if verdict in (Verb.split, Verb.exclude) else []
     pairs = [] if files else [value.partition("=") for value in values or ()]
-    if bool(pairs) != (verdict == Decision.correct) or not all(sign for _, sign, _ in pairs):
+    if bool(pairs) != (verdict == Verb.correct) or not all(sign for _, sign, _ in pairs):
         raise UsageError("give FIELD=VALUE pairs with correct, and only with it")
-    if verdict == Decision.exclude and not files:
+    if verdict == Verb.exclude and not files:
         raise UsageError("exclude needs the name of a file; `eurex-ingest show` gives it with the hold")
     with open_store(store, rules) as opened:
         documents = documents_of(opened, get_action(opened, name)["id"])

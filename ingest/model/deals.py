@@ -46,17 +46,22 @@ class FinalPrice(Frozen):
     price: NotNegative
 
     @property
+    def contract(self) -> tuple[object, ...]:
+        """What all versions of a series share."""
+        return self.product, self.expiry, self.call_put, self.strike
+
+    @property
     def series(self) -> tuple[object, ...]:
-        return self.product, self.expiry, self.call_put, self.strike, self.version
+        return *self.contract, self.version
 
     @property
     def name(self) -> str:
-        return " ".join(str(part) for part in self.series[:4] if part)
+        return " ".join(str(part) for part in self.contract if part)
 
     def covers(self, other: "FinalPrice") -> bool:
         """Whether both may be of one series. A price without a version is of any."""
         versions = self.version, other.version
-        return self.series[:4] == other.series[:4] and (None in versions or versions[0] == versions[1])
+        return self.contract == other.contract and (None in versions or versions[0] == versions[1])
 
     def contradicts(self, other: "FinalPrice") -> bool:
         return self.price != other.price and self.covers(other)
@@ -66,7 +71,7 @@ def by_series(items: Iterable[_Item], price: Callable[[_Item], FinalPrice]) -> I
     """Those that may cover one another, together and in their order."""
     groups: dict[tuple[object, ...], list[_Item]] = {}
     for item in items:
-        groups.setdefault(price(item).series[:4], []).append(item)
+        groups.setdefault(price(item).contract, []).append(item)
     return groups.values()
 
 

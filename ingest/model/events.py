@@ -1,5 +1,6 @@
 """The corporate events that a notice can announce. A term that the notice leaves out is None."""
 
+from fractions import Fraction
 from typing import Annotated, Any, ClassVar, Literal, get_args
 
 from pydantic import ConfigDict, Field, model_validator
@@ -149,3 +150,9 @@ def describe(event: AnyEvent) -> str:
     known = {"shares_before": "?", "shares_held": "?", **terms, "currency": currency}
     parts = [wording.format(**known).strip() for name, wording in wordings.items() if terms.get(name)]
     return kind_label(event.kind) + (": " + ", ".join(parts) if parts else "")
+
+
+def exchange_ratio(event: SpinOff | Offer) -> Fraction | None:
+    """The shares received for each one held."""
+    held, received = event.shares_held, event.shares_received
+    return Fraction(received) / Fraction(held) if held and received else None

@@ -39,6 +39,12 @@ def advance(store: Store, revised: Mapping[str, Notice | None], due: Iterable[st
         _advance(store, actions[name], notices.get(name) or record_of(store, actions[name]))
 
 
+def advance_all(store: Store) -> None:
+    """New conventions can change figures although no record changed."""
+    query = "SELECT id FROM actions WHERE state IN ('adjusted', 'waiting', 'no_adjustment') OR holds != '[]'"
+    advance(store, {}, [row[0] for row in store.db.execute(query)])
+
+
 def _chained_to(store: Store, action: Row, since: str) -> set[str]:
     """Old series pass through every action on their product."""
     query = """
