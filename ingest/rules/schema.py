@@ -128,6 +128,7 @@ class Notation(_Strict):
     currencies: dict[Currency, tuple[str, ...]]
     legal_forms: tuple[str, ...]
     name_links: tuple[str, ...]
+    name_articles: tuple[str, ...]
     partnership: tuple[str, ...]
     generic_names: tuple[str, ...]
     not_names: tuple[str, ...]

@@ -192,3 +192,36 @@ def test_a_damaged_notice_never_crashes(text, edits):
 @given(st.binary(max_size=300) | st.lists(st.sampled_from(DEBRIS), max_size=60).map("".join))
 def test_noise_is_never_a_notice(content):
     assert not read(content).is_notice
+
+
+@pytest.mark.parametrize("title", ["", "Corporate action: special dividend\n\n"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "Quellmark Systems, Inc.",
+        "Nordtal Co., Ltd.",
+        "Industria de Diseño Rural, S.A.",
+        "Koninklijke Van der Horst N.V.",
+        "Bank of the Isles plc",
+    ],
+)
+def test_a_name_in_running_text_is_read_whole(title, name):
+    notice = read(
+        f"{title}The company {name} will pay a special dividend of EUR 2.00 per share. "
+        f"The ex-date is 12 May 2021. The Eurex options on {name} (QMS) will be adjusted."
+    )
+    assert (notice.company, notice.status) == (name, "incomplete")
+
+
+@pytest.mark.parametrize(
+    ("sentence", "size"),
+    [
+        ("The contracts with the standard contract size of 100 will be adjusted.", None),
+        ("The standard contract size is 100 shares and will be divided by the R-factor.", None),
+        ("The standard contract size will be adjusted from 100 to 500.", 500),
+        ("New series with standard contract size 500 will be introduced beside the adjusted ones.", 500),
+    ],
+)
+def test_a_size_that_is_adjusted_is_not_that_of_the_new_series(sentence, size):
+    notice = notice_on("Special Dividend", f"It pays a special dividend of EUR 3.20. {sentence}")
+    assert (notice.products[0].standard_size, notice.status) == (size, "incomplete")

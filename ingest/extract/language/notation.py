@@ -50,6 +50,7 @@ class Notation:
         self.idle_stamps = {fold(word) for word in notation.idle_stamps}
         self.cover, self.cover_words = notation.cover, {fold(word) for word in notation.cover.words}
         self.name_links = set(notation.name_links)
+        self.name_articles = set(notation.name_articles)
         self.partnership = set(notation.partnership)
         self.not_names = {fold(word) for word in notation.not_names} | set(self.months)
         self.not_codes = {*notation.not_codes, *self.currencies, *(form.upper() for form in self.legal_forms)}

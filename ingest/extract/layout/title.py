@@ -17,6 +17,13 @@ from ingest.extract.values.dates import Day, find_dates
 from ingest.extract.values.names import Name, is_legal_form
 
 _SEPARATOR = re.compile(r" ?:[ \t]| ?[-–—] ")
+_PREFIXES = (
+    tag.Heading.NEWSBOARD,
+    tag.Heading.SUBJECT,
+    tag.Result.HEADING,
+    tag.Heading.PAGE,
+    tag.Label.ACTION,
+)
 _MAX_TITLE_LENGTH = 220
 _MAX_HEAD_LINES = 120
 _MAX_NAME_WORDS = 10
@@ -133,7 +140,7 @@ def _title(index: int, line: _Line) -> _Title | None:
     """Splits "Company: Event", "Event - Company" or "Company Event"."""
     passage, start, is_post = line.passage, 0, False
     text = passage.text
-    while prefix := passage.after(start, tag.Heading.NEWSBOARD, tag.Heading.SUBJECT, tag.Result.HEADING):
+    while prefix := passage.after(start, *_PREFIXES):
         colon = re.compile(r" ?:\s*").match(text, prefix.end)
         if not colon:
             break

@@ -47,8 +47,9 @@ def read_sizes(sentence: Sentence) -> Iterator[Finds]:
     for cue, following in zip(cues, [*cues[1:], None], strict=False):
         end = following.start if following else len(passage.text)
         numbers = _numbers(sentence, cue, end)
-        if len(numbers) == 1 and passage.before(cue.start, tag.Isin.OLD):
-            continue  # the size that holds until the action
+        if len(numbers) == 1 and _holds_until_the_action(passage, cue, numbers[0]):
+            yield from used(cue, *numbers)
+            continue
         replaced = [number for number in numbers if _is_replaced(passage, number, numbers)]
         sizes = _listed_together(passage, [number for number in numbers if number not in replaced])
         if not sizes and (garbled := _GARBLED.match(passage.text, cue.end)):
@@ -67,6 +68,13 @@ def read_sizes(sentence: Sentence) -> Iterator[Finds]:
                 *replaced, *passage.find(tag.Context.REVISION, tag.Context.EARLIER, tag.Ratio.SHARE)
             )
             floor = behind[-1].end if behind else size.end
+
+
+def _holds_until_the_action(passage: Passage, cue: Cue, size: Amount) -> bool:
+    """It is called old, or it is what the sentence goes on to adjust."""
+    is_adjusted = passage.find(tag.State.ADJUSTED, tag.Result.R_FACTOR, start=size.end)
+    is_new = passage.has(tag.Isin.NEW, tag.Code.SUCCESSOR)
+    return bool(passage.before(cue.start, tag.Isin.OLD) or (is_adjusted and not is_new))
 
 
 def _numbers(sentence: Sentence, cue: Cue, end: int) -> list[Amount]:

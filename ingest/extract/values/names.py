@@ -12,7 +12,7 @@ from ingest.extract.language.spelling import fold
 from ingest.extract.values.value import Value
 from ingest.model.identifiers import bare, name_key
 
-_TOKEN = re.compile(r"[ \t]*\n?[ \t]*((?:A/S|[\w&+][\w&.'+-]{0,40}))")
+_TOKEN = re.compile(r"(?P<comma>,)?[ \t]*\n?[ \t]*(?P<word>A/S|[\w&+][\w&.'+-]{0,40})")
 _CAPITALISED = re.compile(r"(?<![\w.&-])\w*[A-ZÄÖÜÉÅØ]|(?<![\w.&-])\w+(?=(?: \w+)? [A-Z])")
 _DOTTED = re.compile(r"(?:[A-Za-z]\.){1,3}[A-Z]\.?(?![A-Za-z])|(?:[A-Za-z]\.){2,4}")
 _MAX_WORDS, _MAX_LENGTH = 9, 80
@@ -29,7 +29,7 @@ def name_at(passage: Passage, position: int) -> Name | None:
     """The run of capitalised words that begins here, up to and including a legal form."""
     notation, text = passage.notation, passage.text
     start = last = None
-    has_form = False
+    has_form, previous = False, ""
     if known := next(
         (n for n in passage.names if position <= n.start and not text[position : n.start].strip()), None
     ):
@@ -40,21 +40,26 @@ def name_at(passage: Passage, position: int) -> Name | None:
         # A title that ends in a name may stand directly above a text that begins with it.
         if (
             not token
-            or token.start(1) == last
+            or token.start("word") == last
             or (start is not None and text.startswith(f"\n{text[start:last]}", position))
         ):
             break
-        word, is_last = _trimmed(token[1], notation)
+        word, is_last = _trimmed(token["word"], notation)
         is_form = is_legal_form(word, notation)
         position = token.end()
+        # Only a legal form with a point stands behind a comma: "Alpha, S.A.". Without, it may be a code.
+        if token["comma"] and not (is_form and "." in token["word"]):
+            break
         if (has_form and not (is_form or word in notation.partnership)) or (is_form and start is None):
             break
-        if word in notation.name_links and start is not None:
+        is_linked = word in notation.name_articles and previous.lower() in notation.name_links
+        previous = word
+        if (word in notation.name_links or is_linked) and start is not None:
             continue
         if not is_form and not _is_name_word(passage, word, position, start is None):
             break
-        start = token.start(1) if start is None else start
-        last = token.start(1) + len(word)
+        start = token.start("word") if start is None else start
+        last = token.start("word") + len(word)
         has_form |= is_form
         if is_last:
             break
