@@ -39,7 +39,7 @@ def adjust(
         typer.Argument(metavar="NOTICE...", help="A document, a record as JSON, or a stored action's id."),
     ],
     series: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Series or positions, as CSV or XLSX.")
+        Path | None, typer.Option(metavar="FILE", help="Series or positions, as CSV or Excel.")
     ] = None,
     close: Annotated[Values, typer.Option(metavar="P", help="The closing price on the last cum day.")] = None,
     currency: Annotated[
@@ -68,7 +68,7 @@ def adjust(
         ),
     ] = None,
     final_prices: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Eurex's prices for a settlement, as CSV or XLSX.")
+        Path | None, typer.Option(metavar="FILE", help="Eurex's prices for a settlement, as CSV or Excel.")
     ] = None,
     output_format: Annotated[
         Format | None, typer.Option("--format", help="Default: by the name of --out, or else table.")

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from ingest.cli.filters import Isin, Product, Since, Status, Until, filters_of
+from ingest.cli.filters import ActionStatus, Isin, Product, Since, Until, filters_of
 from ingest.cli.options import DEFAULT_STORE, RulesOption, StoreOption, open_store
 
 
@@ -30,7 +30,7 @@ def export(
     ],
     isin: Isin = None,
     product: Product = None,
-    status: Status = None,
+    status: ActionStatus = None,
     since: Since = None,
     until: Until = None,
     store: StoreOption = DEFAULT_STORE,

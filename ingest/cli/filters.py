@@ -10,9 +10,9 @@ from ingest.model.states import STATES
 if TYPE_CHECKING:
     from ingest.store.queries import Filters
 
+_OF_ACTIONS = ("accepted", *STATES)
 _STATUSES = (
-    "accepted",
-    *STATES,
+    *_OF_ACTIONS,
     "not_a_notice",
     "unreadable",
     "series",
@@ -26,6 +26,9 @@ Isin = Annotated[str | None, typer.Option("--isin", metavar="ISIN")]
 Product = Annotated[str | None, typer.Option("--product", metavar="CODE")]
 Status = Annotated[
     str | None, typer.Option("--status", metavar="STATUS", help=f"One of {', '.join(_STATUSES)}.")
+]
+ActionStatus = Annotated[
+    str | None, typer.Option("--status", metavar="STATUS", help=f"One of {', '.join(_OF_ACTIONS)}.")
 ]
 Since = Annotated[
     datetime | None,
