@@ -73,3 +73,13 @@ def test_a_large_file_on_the_disk_reads_like_a_small_one(tmp_path, monkeypatch, 
 def test_the_csv_module_reads_back_what_is_written(cells):
     write_csv(text := io.StringIO(), ["a", "b"], [[cells, [None] * len(cells)]])
     assert list(csv.reader(io.StringIO(text.getvalue(), newline="")))[1:] == [[cell, ""] for cell in cells]
+
+
+@pytest.mark.parametrize("length", range(1, 30, 2))
+def test_a_block_may_end_anywhere_among_mixed_line_ends(monkeypatch, length):
+    rows = [[cells[n % len(cells)] for cells in CELLS.values()] for n in range(9)]
+    lines = as_file(rows, lineterminator="\n").decode().splitlines()
+    mixed = "".join(line + ["\r\n", "\r", "\n"][n % 3] for n, line in enumerate(lines))
+    expected = written(as_file(rows, quoting=csv.QUOTE_ALL))
+    monkeypatch.setattr(sheet, "_BLOCK_LENGTH", length)
+    assert '"' not in mixed and written(mixed.encode()) == expected
