@@ -22,3 +22,8 @@ def test_a_word_with_one_possible_reading_needs_no_review(word, noisy):
 def test_a_garbled_clause_on_lots_is_flagged():
     notice = read(TEXT.replace("whole share", "wh~e sh:re").replace("equalization", "eq.al1z-t"))
     assert notice.whole_share_lots is None and "Sizes are rounded" in notice.problems[0]
+
+
+def test_rn_that_ran_into_an_m_needs_no_review():
+    text = sheet(language="de")
+    assert "erneut" in text and values_of(read(text.replace("erneut", "emeut"))) == values_of(read(text))

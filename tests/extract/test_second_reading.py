@@ -19,6 +19,7 @@ def settled(tesseract, second, confidence=0.99):
     ("tesseract", "second", "chosen"),
     [
         ("FIAS", "FIA5", "FIA5"),
+        ("GONK", "G9NK", "G9NK"),
         ("537", "S3J7", "S3J7"),
         ("NLO010877643", "NL0010877643", "NL0010877643"),
         ("NL0010877643", "NL0010877648", "NL0010877643"),
@@ -160,3 +161,24 @@ def test_a_label_with_an_i_that_lost_its_dot_is_still_a_label():
 def test_an_unsure_code_needs_most_of_tesseracts_further_looks(tesseract, is_settled):
     readings = Readings(tesseract.split(), [Reading("NRDE", 0.88)] * 3)
     assert bool(readings.by_recognisers(notation(rules.load()))) == is_settled
+
+
+def test_an_option_that_ends_in_a_digit_s_twin_needs_review_although_both_read_it_so():
+    notice = scanned(sheet(products={"NRD1": "option", "NRDS": "option"}), "", "")
+    assert (notice.status, notice.findings[0].readings) == ("needs_review", ("NRDS", "NRD5"))
+
+
+def test_a_code_keeps_the_capitals_that_tesseract_read():
+    notice = scanned(sheet(products={"NRD": "option", "NRDJ": "future"}), "NRDJ", "NRDj")
+    assert (notice.status, notice.products[1].code) == ("accepted", "NRDJ")
+
+
+def test_a_month_loses_a_bracket_that_only_tesseract_saw():
+    notice = scanned(sheet().replace("March", "March]"), "March]", "March")
+    assert (notice.status, str(notice.issue_date)) == ("accepted", "2026-03-17")
+
+
+@pytest.mark.parametrize("company", ["Nrdf", "NRD Dividends"])
+def test_neither_a_code_nor_a_plain_word_is_taken_for_the_name(company):
+    notice = scanned(sheet(company=company), "", "")
+    assert (notice.status, notice.company, notice.products[1].code) == ("accepted", company, "NRDF")

@@ -14,6 +14,7 @@ from reportlab.pdfgen.canvas import Canvas
 from ingest.extract.language.notation import notation
 from ingest.extract.scan.readings import Reading, Readings
 from ingest.model.fields import values_of
+from ingest.read.formats import read as read_document
 from ingest.read.ocr import tesseract
 from ingest.read.ocr.clean import clean, marks_of
 from ingest.reader import Reader
@@ -160,3 +161,19 @@ def test_a_point_under_a_letter_s_overhang_is_no_speck():
     assert len(letters) == 8
     assert point[2:4] == [3, 3]
     assert 10 < point[1] - letters[-1][1] < 18
+
+
+@pytest.mark.parametrize("font", range(4))
+@pytest.mark.parametrize("printed", ["on", "On"])
+def test_a_letter_s_height_tells_its_case(monkeypatch, font, printed):
+    def capitalising(*arguments):
+        return [[word._replace(text=word.text.title()) for word in line] for line in honest(*arguments)]
+
+    canvas = Canvas(pdf := io.BytesIO())
+    canvas.setFont(render.fonts()[font % len(render.fonts())], 10)
+    canvas.drawString(60, 700, f"{printed} which the last of its positions has been closed")
+    canvas.save()
+    honest = tesseract.read_lines
+    monkeypatch.setattr(tesseract, "read_lines", capitalising)
+    scan = render.saved(render.scanned_pages(pdf.getvalue(), "office"), "PNG")
+    assert read_document(scan, Reader().rules).text.split()[0] == printed

@@ -6,7 +6,7 @@ from ingest.model.identifiers import stems
 from ingest.model.notice import Finding, Notice, doubt
 from ingest.rules import Rules
 
-# All but two of some 900 futures have a code this long.
+# All but nine of the futures on shares in Eurex's list of 2020 have a code this long.
 _FUTURE_CODE_LENGTH = 4
 
 Known = Mapping[str, frozenset[str]]
@@ -32,10 +32,7 @@ def _doubled(code: str) -> list[str]:
     return [code[: place + 1] + code[place:] for place in range(len(code))]
 
 
-def doubtful_codes(
-    notice: Notice, rules: Rules, known: Known, from_ocr: bool, seen_twice: bool
-) -> Iterator[Finding]:
-    """`seen_twice` means that a second recogniser has seen the page."""
+def doubtful_codes(notice: Notice, rules: Rules, known: Known, from_ocr: bool) -> Iterator[Finding]:
     twins = _twins(rules)
     codes = [product.code for product in notice.products]
     listed = known.get(notice.isin or "", frozenset()) | known.get("", frozenset())
@@ -52,9 +49,8 @@ def doubtful_codes(
             near = [
                 other for other in _swaps(code, twins) if stems(other) & others and not stems(code) & others
             ]
-            # An option's fourth character is mostly a digit, where Tesseract alone tends to read a letter.
-            # A fax can rob a 1 of its flag, and then both recognisers do.
-            if product.type == "option" and code[3:] in (("I",) if seen_twice else ("S", "I", "Z")):
+            # An option's fourth character is mostly a digit, of which a fax can make a letter for any reader.
+            if product.type == "option" and code[3:] in ("S", "I", "Z"):
                 near.append(code[:3] + twins[code[3]])
             if near:
                 yield doubt("product_code", field, f"OCR may have read {near[0]} as {code}", [code, *near])

@@ -36,12 +36,11 @@ def scan_doubts(
     notice: Notice, draft: Draft, proof: Proof, rules: Rules, known: Known, is_noisy: bool
 ) -> tuple[Notice, list[Finding]]:
     findings = list(_open_readings(proof, draft))
-    is_scan = bool(proof.document.ocr_pages)
-    if is_scan and notice.company:
+    if proof.document.ocr_pages and notice.company:
         notice = with_points(notice, proof.document.text, lexicon(rules).notation)
         findings += other_spellings(notice.company or "", proof.document.text)
     if is_noisy or known:
-        findings += doubtful_codes(notice, rules, known, is_noisy, is_scan)
+        findings += doubtful_codes(notice, rules, known, is_noisy)
     return notice, findings
 
 

@@ -11,7 +11,7 @@ from rapidfuzz.distance import Levenshtein
 
 from ingest.extract.scan.readings import SURE, Reading
 from ingest.extract.scan.second_look import Place
-from ingest.model.identifiers import bare
+from ingest.model.identifiers import bare, codes_in
 from ingest.read.document import Document, Piece, Proofs
 
 _MAX_MENTIONS, _MAX_READINGS = 4, 3
@@ -68,10 +68,17 @@ def _mentions(document: Document, name: str) -> list[list[Piece]]:
     found = []
     for _, first, last in sorted((run for run in runs if run[0] >= _ALIKE), key=lambda run: -run[0]):
         written = document.text[pieces[first].start : pieces[last - 1].end]
-        if taken.isdisjoint(range(first, last)) and not re.search(r"\t|\n\n", written):
+        if taken.isdisjoint(range(first, last)) and _is_written_like(written, name):
             taken.update(range(first, last))
             found.append(pieces[first:last])
     return sorted(found[:_MAX_MENTIONS])
+
+
+def _is_written_like(written: str, name: str) -> bool:
+    """Plain words can be much like a name, and so can the company's own product code."""
+    is_plain = written.islower() and not name.islower() and len(name.split()) > 1
+    is_a_code = codes_in(written) == [written] and written != name
+    return not (is_plain or is_a_code or re.search(r"\t|\n\n", written))
 
 
 def _rows(pieces: list[Piece], document: Document) -> list[list[Piece]]:

@@ -190,17 +190,20 @@ def _unspecked(text: str) -> str:
 
 def _spelt(first: str, chosen: str, lexicon: Lexicon) -> str:
     """Tesseract knows accents and German better; the second recogniser knows capitals and brackets."""
+    if codes_in(first) and chosen.upper() == first:
+        return first
     same_words = key(first) == key(chosen) and not codes_in(chosen) and not any(map(str.isdigit, chosen))
     if not same_words:
         return chosen
     words, others = first.split(" "), chosen.split(" ")
     if len(words) != len(others):
         return chosen if lexicon.knows(chosen) and not lexicon.knows(first) else first
-    # Its usual slip in a name is "industrie" for "Industrie".
-    return " ".join(
-        other if word[:1] == "i" and other == "I" + word[1:] else word
-        for word, other in zip(words, others, strict=True)
-    )
+    return " ".join(map(_mended, words, others))
+
+
+def _mended(word: str, other: str) -> str:
+    """Tesseract's usual slips are "industrie" for "Industrie", and "April]" for "April"."""
+    return other if other in (word.strip("[]{}|"), re.sub("^i", "I", word)) else word
 
 
 def rewritten(document: Document, places: list[Place]) -> Proof:

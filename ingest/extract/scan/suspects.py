@@ -83,7 +83,7 @@ def _is_a_reference(passage: Passage, word: str) -> bool:
 
 
 def _is_suspect(passage: Passage, start: int, word: str, is_label: bool, lexicon: Lexicon) -> bool:
-    notation, core = lexicon.notation, word.strip(".,:;()\"'")
+    notation, core = lexicon.notation, word.strip(".,:;()[]{}|\"'")
     is_numbering = (
         start == 0
         and re.fullmatch(r"\d[.,]", word)

@@ -22,6 +22,7 @@ Backend = Literal["auto", "embedded", "system"]
 _MARGIN = 4
 _READABLE_CONFIDENCE, _SURE_CONFIDENCE = 60, 80
 _SQUEEZE_FIRST_PAGE, _SQUEEZE = 0.8, 0.56
+_ALIKE_IN_BOTH_CASES = "COSUVWXZ"
 # In line heights.
 _PROSE_LENGTH = 11
 # For each attempt at a word: the blur that smooths a fax's edges, and how much the word is widened.
@@ -160,7 +161,7 @@ class PageReader:
         self, number: int, page: "CleanPage", cell: "Cell", line: "Pixels", words: list["Word"]
     ) -> list[Fragment]:
         from ingest.read.ocr.second import recognise
-        from ingest.read.ocr.segment import word_edges
+        from ingest.read.ocr.segment import begins_low, word_edges
         from ingest.read.ocr.tesseract import Word
 
         if not words:  # ink that Tesseract passes over must not vanish
@@ -173,11 +174,18 @@ class PageReader:
         ):
             if word.text in ("|", "_", "—"):  # what is left of a table's line
                 continue
+            if self._may_be_small(word.text) and begins_low(line[:, left:right], line):
+                word = word._replace(text=word.text.lower())
             box = page.shown(origin + left, cell.top, origin + right, cell.bottom)
             self._places[number, box] = line, left, right
             top, bottom = cell.middle - page.letter_height, cell.middle + page.letter_height
             fragments.append(Fragment(origin + left, top, origin + right, bottom, word.text, box))
         return fragments
+
+    def _may_be_small(self, word: str) -> bool:
+        """A capital can begin a sentence, and some differ from their small letters only in height."""
+        is_alike = word.istitle() and word[0] in _ALIKE_IN_BOTH_CASES
+        return is_alike and any(word.lower() in words for words in self._common_words.values())
 
     def _image(self, page: int, boxes: Sequence[Box], attempt: int) -> "Pixels":
         import cv2

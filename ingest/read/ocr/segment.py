@@ -10,6 +10,9 @@ import numpy as np
 from ingest.read import limits
 from ingest.read.ocr.clean import CleanPage, Pixels, marks_of
 
+# A small o has at most three quarters of the height of an l, and a capital over nine tenths.
+_SMALL_LETTER = 0.82
+
 
 class Cell(NamedTuple):
     left: int
@@ -93,3 +96,10 @@ def word_edges(line: Pixels, rough: list[tuple[int, int]]) -> list[tuple[int, in
         edges.append((start, end))
         start = following
     return [*edges, (start, max(start + 1, int(inked[-1]) + 1))]
+
+
+def begins_low(word: Pixels, line: Pixels) -> bool:
+    """Whether a word's first letter is clearly lower than the tall letters of its line."""
+    inked = np.flatnonzero((line < 165).any(axis=1))
+    first = np.flatnonzero((word[:, : len(line) // 4] < 165).any(axis=1))
+    return bool(len(first) and first[-1] - first[0] < _SMALL_LETTER * (first[-1] - inked[0]))
