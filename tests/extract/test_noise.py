@@ -19,6 +19,12 @@ def test_a_word_with_one_possible_reading_needs_no_review(word, noisy):
     assert values_of(read(TEXT.replace(word, noisy))) == values_of(read(TEXT))
 
 
+@pytest.mark.parametrize(("noisy", "month"), [("Aprif", 4), ("Jult", 7), ("Junt", 6), ("Juxy", None)])
+def test_a_month_is_known_by_its_outline(noisy, month):
+    issued = read(TEXT.replace("1 September 2026", f"1 {noisy} 2026")).issue_date
+    assert (issued and issued.month) == month
+
+
 def test_a_garbled_clause_on_lots_is_flagged():
     notice = read(TEXT.replace("whole share", "wh~e sh:re").replace("equalization", "eq.al1z-t"))
     assert notice.whole_share_lots is None and "Sizes are rounded" in notice.problems[0]

@@ -169,7 +169,7 @@ def test_an_option_that_ends_in_a_digit_s_twin_needs_review_although_both_read_i
 
 
 def test_a_code_keeps_the_capitals_that_tesseract_read():
-    notice = scanned(sheet(products={"NRD": "option", "NRDJ": "future"}), "NRDJ", "NRDj")
+    notice = scanned(sheet(products={"NRD": "option", "NRDJ": "future", "NRDK": "future"}), "NRDJ", "NRDj")
     assert (notice.status, notice.products[1].code) == ("accepted", "NRDJ")
 
 
@@ -178,7 +178,12 @@ def test_a_month_loses_a_bracket_that_only_tesseract_saw():
     assert (notice.status, str(notice.issue_date)) == ("accepted", "2026-03-17")
 
 
-@pytest.mark.parametrize("company", ["Nrdf", "NRD Dividends"])
+@pytest.mark.parametrize("company", ["Nrdf", "Nr Dividend"])
 def test_neither_a_code_nor_a_plain_word_is_taken_for_the_name(company):
     notice = scanned(sheet(company=company), "", "")
     assert (notice.status, notice.company, notice.products[1].code) == ("accepted", company, "NRDF")
+
+
+def test_a_formula_s_symbol_that_passes_for_a_word_is_read_again():
+    notice = scanned(re.sub(r"(?m)^S1\s+", "Ss\t", sheet()), "Ss", "S1")
+    assert (notice.status, notice.formula["S1"]) == ("accepted", "close")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from functools import cache
 
-from ingest.extract.language.spelling import fold
+from ingest.extract.language.spelling import fold, outline_of
 from ingest.model.identifiers import bare
 from ingest.rules import Rules
 
@@ -25,6 +25,7 @@ class Notation:
         self.months = {
             fold(name): n for language in languages for n, names in language.months.items() for name in names
         }
+        self.month_outlines = {outline_of(name): n for name, n in self.months.items() if len(name) > 3}
         self.numbers = {
             code: {fold(word): n for word, n in language.numbers.items()}
             for code, language in rules.languages.items()

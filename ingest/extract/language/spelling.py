@@ -14,6 +14,7 @@ _CACHE_SIZE = 20_000
 _MIN_FUZZY_LENGTH = 7
 _MAX_WORD_LENGTH, _MAX_CODE_LENGTH = 45, 4
 _STROKES = frozenset("lit1")
+_AS_ONE_STROKE = str.maketrans("itf1", "llll")
 _SPELT_OUT = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ı": "i"})
 _GLUED_CODE = re.compile(r"([a-z]{3,})[A-Z][A-Z0-9]{2,3}")
 
@@ -21,6 +22,11 @@ _GLUED_CODE = re.compile(r"([a-z]{3,})[A-Z][A-Z0-9]{2,3}")
 def fold(word: str) -> str:
     """Lower case without accents. An umlaut is spelt out, since it can tell a fact from a supposition."""
     return word.lower() if word.isascii() else unaccented(word.lower().translate(_SPELT_OUT))
+
+
+def outline_of(word: str) -> str:
+    """Without the differences between thin letters, which a fax loses."""
+    return fold(word).translate(_AS_ONE_STROKE)
 
 
 class Spelling:

@@ -32,7 +32,9 @@ def find_suspects(document: Document, lexicon: Lexicon) -> Iterator[list[Piece]]
         is_value = text[start - 1 : start] == "\t" and (
             len(cell) == 1 or (len(cell) <= _MAX_WORDS and cell[0].page == min(document.ocr_pages))
         )
-        is_speck = len(cell) <= 2 and end - start <= _MAX_SPECK_LENGTH and not any(map(lexicon.knows, words))
+        # Two letters may pass for a word by chance, as "Ss" does for the symbol S1.
+        is_word = end - start > 2 and any(map(lexicon.knows, words))
+        is_speck = len(cell) <= 2 and end - start <= _MAX_SPECK_LENGTH and not is_word
         is_plain = (
             all(map(_REFERENCE.fullmatch, words)) or passage.has(tag.Kind) or _is_a_phrase(words, lexicon)
         )

@@ -8,6 +8,7 @@ from functools import cache
 from ingest.extract.language.notation import Notation
 from ingest.extract.language.passage import Passage
 from ingest.extract.language.spans import Span
+from ingest.extract.language.spelling import outline_of
 from ingest.extract.values.value import Value
 
 _YEAR = re.compile(r"(?:20|19|2O)[\dOlIS]{2}(?![\d]|[.,]\d)")
@@ -50,8 +51,11 @@ def find_dates(passage: Passage) -> list[Day]:
 
 
 def _month(passage: Passage, written: str) -> int | None:
-    return (
-        int(written) if written.isdecimal() else passage.notation.months.get(passage.spelling.form(written))
+    if written.isdecimal():
+        return int(written)
+    notation = passage.notation
+    return notation.months.get(passage.spelling.form(written)) or notation.month_outlines.get(
+        outline_of(written)
     )
 
 
