@@ -5,6 +5,7 @@ import pytest
 from ingest import rules
 from ingest.extract.language.notation import notation
 from ingest.extract.pipeline import extract
+from ingest.extract.scan.mentions import name_places
 from ingest.extract.scan.readings import Reading, Readings, with_shapes
 from ingest.read.document import Document, Glyph, Piece, Shape
 from tests.helpers import sheet
@@ -68,11 +69,13 @@ class Recognisers:
         return []
 
 
-def scanned(text, first, second):
+def as_scan(text, first, second):
     pieces = [Piece(*word.span(), 1, (word.start(), 0, word.end(), 0)) for word in re.finditer(r"\S+", text)]
-    return extract(
-        Document(text, "scan", 1, pieces, frozenset({1}), Recognisers(text, first, second)), rules.load(), {}
-    )[0]
+    return Document(text, "scan", 1, pieces, frozenset({1}), Recognisers(text, first, second))
+
+
+def scanned(text, first, second):
+    return extract(as_scan(text, first, second), rules.load(), {})[0]
 
 
 def test_two_readings_of_an_amount_are_both_shown():
@@ -178,10 +181,10 @@ def test_a_month_loses_a_bracket_that_only_tesseract_saw():
     assert (notice.status, str(notice.issue_date)) == ("accepted", "2026-03-17")
 
 
-@pytest.mark.parametrize("company", ["Nrdf", "Nr Dividend"])
-def test_neither_a_code_nor_a_plain_word_is_taken_for_the_name(company):
-    notice = scanned(sheet(company=company), "", "")
-    assert (notice.status, notice.company, notice.products[1].code) == ("accepted", company, "NRDF")
+@pytest.mark.parametrize(("name", "other"), [("Nrdf", "NRDF"), ("NRD Dividends", "dividends")])
+def test_neither_a_code_nor_a_plain_word_is_taken_for_the_name(name, other):
+    places = name_places(as_scan(f"{name}\n\n{other}", "", ""), name)
+    assert [(place.text, place.readings) for place in places] == [(name, [name])]
 
 
 def test_a_formula_s_symbol_that_passes_for_a_word_is_read_again():

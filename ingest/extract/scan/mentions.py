@@ -77,7 +77,7 @@ def _mentions(document: Document, name: str) -> list[list[Piece]]:
 def _is_written_like(written: str, name: str) -> bool:
     """Plain words can be much like a name, and so can the company's own product code."""
     is_plain = written.islower() and not name.islower() and len(name.split()) > 1
-    is_a_code = codes_in(written) == [written] and written != name
+    is_a_code = codes_in(written) == [written] and codes_in(name) != [name]
     return not (is_plain or is_a_code or re.search(r"\t|\n\n", written))
 
 
