@@ -10,6 +10,8 @@ from ingest.model.notice import Box
 
 # Parts the entries of a news feed.
 ENTRY_BREAK = "\n\n* * *\n\n"
+# These letters differ from their small ones only in height.
+SAME_IN_BOTH_CASES = "COSUVWXZ"
 _START = attrgetter("start")
 
 

@@ -33,3 +33,11 @@ def test_a_garbled_clause_on_lots_is_flagged():
 def test_rn_that_ran_into_an_m_needs_no_review():
     text = sheet(language="de")
     assert "erneut" in text and values_of(read(text.replace("erneut", "emeut"))) == values_of(read(text))
+
+
+@pytest.mark.parametrize(
+    ("printed", "specked"), [("\nISIN", "\n(ISIN"), ("\nISIN", "\n' ISIN"), ("\nS2", "\nS2.")]
+)
+def test_a_speck_beside_a_label_changes_nothing(printed, specked):
+    assert printed in TEXT
+    assert values_of(read(TEXT.replace(printed, specked))) == values_of(read(TEXT))

@@ -190,3 +190,9 @@ def test_neither_a_code_nor_a_plain_word_is_taken_for_the_name(name, other):
 def test_a_formula_s_symbol_that_passes_for_a_word_is_read_again():
     notice = scanned(re.sub(r"(?m)^S1\s+", "Ss\t", sheet()), "Ss", "S1")
     assert (notice.status, notice.formula["S1"]) == ("accepted", "close")
+
+
+def test_a_code_whose_letters_show_no_case_is_read_in_capitals():
+    text = re.sub(r" +VOS\n", "\tvos\n", sheet(products={"VOS": "option"}).replace("\tVOS", " VOS"), count=1)
+    notice = scanned(text, "", "")
+    assert "vos" in text and (notice.status, notice.products[0].code) == ("accepted", "VOS")

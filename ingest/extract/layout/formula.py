@@ -13,9 +13,9 @@ from ingest.extract.values.codes import Code
 
 # In a formula, only S can stand before the digit, whatever OCR made of it.
 _SYMBOL = r"[Ss$§583]{1,2} ?(?:[1-4][iı]?|[lLIiıtZ])"
-_DEFINITION = re.compile(rf"(?<![^\W_])({_SYMBOL})[\s=:]{{1,6}}(?=[^\W\d]{{4}})")
+_DEFINITION = re.compile(rf"(?<![^\W_])({_SYMBOL})\.?[\s=:]{{1,6}}(?=[^\W\d]{{4}})")
 _DIFFERENCE = re.compile(
-    rf"(?<![^\W_])({_SYMBOL})[\s=:]{{1,6}}({_SYMBOL})\s{{0,3}}([-–](?!>)|[^\W\d]{{4,10}})"
+    rf"(?<![^\W_])({_SYMBOL})\.?[\s=:]{{1,6}}({_SYMBOL})\s{{0,3}}([-–](?!>)|[^\W\d]{{4,10}})"
 )
 _QUOTIENT = re.compile(
     rf"(?:\s?\(R\))?[\s=:|]{{1,6}}(?:R ?= ?)?"

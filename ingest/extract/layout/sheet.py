@@ -44,7 +44,7 @@ def read_sheet(text: str, document: Document, lexicon: Lexicon) -> Head | None:
         cue.tag: stripped(
             passage.text,
             cue.end,
-            next((start for start in starts if start > cue.start), line_at(passage.text, cue.end + 2).end),
+            _cell_end(passage.text, cue, starts),
             _CELL_MARKS,
         )
         for cue in fixed
@@ -64,6 +64,15 @@ def read_sheet(text: str, document: Document, lexicon: Lexicon) -> Head | None:
         tuple(Span(item.start, item.end) for item in (*fixed, *values, *rows.spans)),
         (*date_doubts, *isin_doubts, *rows.findings, *_stray_codes(passage, cells.get(tag.Label.RULES))),
     )
+
+
+def _cell_end(text: str, label: Cue, starts: list[int]) -> int:
+    """A speck before a label that opens its line belongs to no cell of the row above."""
+    following = next((start for start in starts if start > label.start), None)
+    if following is None:
+        return line_at(text, label.end + 2).end
+    opening = line_at(text, following).start
+    return following if any(map(str.isalnum, text[opening:following])) else opening
 
 
 def _header(text: str, lexicon: Lexicon) -> Passage | None:

@@ -10,9 +10,11 @@ from ingest.extract.scan.codes import Known
 from ingest.extract.scan.readings import Reading, Readings, key, with_shapes
 from ingest.extract.scan.suspects import find_suspects
 from ingest.model.identifiers import codes_in
-from ingest.read.document import Document, Piece, Proofs, enclosing
+from ingest.read.document import SAME_IN_BOTH_CASES, Document, Glyph, Piece, Proofs, enclosing
 
 _MAX_RETRIES, _MAX_WORDS_AGAIN = 8, 80
+# Alone in its cell, nothing shows that such a code is in capitals.
+_CASELESS_CODE = re.compile(f"(?i)[{SAME_IN_BOTH_CASES}]{{3,4}}")
 # What a speck makes of a decimal mark, of the space after a currency, and of a ratio's colon.
 _SPECKED = (
     (re.compile(r"\b([A-Z]{3}) [:;]?(\d+)[:;](\d\d)"), r"\1 \2.\3"),
@@ -152,9 +154,12 @@ def _look(pieces: list[Piece], proofs: Proofs, lexicon: Lexicon, document: Docum
     """Reads a place again, and again only while its readings differ."""
     page, boxes = pieces[0].page, [piece.box for piece in pieces]
     first, shapes = document.text[pieces[0].start : pieces[-1].end], proofs.shapes(page, boxes)
+    cased = str.upper if _is_a_cell(pieces, document) and _CASELESS_CODE.fullmatch(first) else str
+    first = cased(first)
 
     def second(attempt: int) -> Reading:
-        reading = Reading.of(with_shapes(proofs.second_reading(page, boxes, attempt), shapes, first))
+        glyphs = (Glyph(cased(letter), sure) for letter, sure in proofs.second_reading(page, boxes, attempt))
+        reading = Reading.of(with_shapes(tuple(glyphs), shapes, first))
         return reading._replace(text=_unspecked(reading.text))
 
     readings = Readings([_unspecked(first)], [second(0)])

@@ -6,7 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Literal
 
 from ingest.model.notice import Box
-from ingest.read.document import Glyph, Remark, Shape
+from ingest.read.document import SAME_IN_BOTH_CASES, Glyph, Remark, Shape
 from ingest.read.layout import Fragment, Rows, into_rows
 from ingest.read.limits import Deadline
 
@@ -22,7 +22,6 @@ Backend = Literal["auto", "embedded", "system"]
 _MARGIN = 4
 _READABLE_CONFIDENCE, _SURE_CONFIDENCE = 60, 80
 _SQUEEZE_FIRST_PAGE, _SQUEEZE = 0.8, 0.56
-_ALIKE_IN_BOTH_CASES = "COSUVWXZ"
 # In line heights.
 _PROSE_LENGTH = 11
 # For each attempt at a word: the blur that smooths a fax's edges, and how much the word is widened.
@@ -183,8 +182,8 @@ class PageReader:
         return fragments
 
     def _may_be_small(self, word: str) -> bool:
-        """A capital can begin a sentence, and some differ from their small letters only in height."""
-        is_alike = word.istitle() and word[0] in _ALIKE_IN_BOTH_CASES
+        """A false capital on a small word would begin a sentence."""
+        is_alike = word.istitle() and word[0] in SAME_IN_BOTH_CASES
         return is_alike and any(word.lower() in words for words in self._common_words.values())
 
     def _image(self, page: int, boxes: Sequence[Box], attempt: int) -> "Pixels":
