@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from ingest.model.fields import values_of
-from tests.helpers import read, sheet
+from tests.helpers import page, read, sheet
 
 TEXT = sheet(issue_date=date(2026, 9, 1), effective_date=date(2026, 9, 16))
 
@@ -41,3 +41,24 @@ def test_rn_that_ran_into_an_m_needs_no_review():
 def test_a_speck_beside_a_label_changes_nothing(printed, specked):
     assert printed in TEXT
     assert values_of(read(TEXT.replace(printed, specked))) == values_of(read(TEXT))
+
+
+SIZES = (
+    "Nordlicht Energie SE pays a special dividend of EUR 3.20. "
+    "The future (NRDF) and the dividend future (N2RD) will be adjusted. "
+    "A new stock futures contract with {} 500 and a new dividend future with {} 1000 will be introduced."
+)
+
+
+@pytest.mark.parametrize("place", [0, 1])
+@pytest.mark.parametrize(
+    "cue", ["standard contract size", "standard contvact size", "standard contract.\nsize"]
+)
+def test_a_size_whose_cue_is_broken_is_right_or_flagged(place, cue):
+    cues = ["standard contract size"] * 2
+    cues[place] = cue
+    notice = read(page(SIZES.format(*cues)))
+    if "." in cue:
+        assert notice.status == "needs_review" and "may be a product's standard size" in str(notice.problems)
+    else:
+        assert (notice.status, [own.standard_size for own in notice.products]) == ("incomplete", [500, 1000])

@@ -102,9 +102,9 @@ class Spelling:
         # No edit takes more than one deletion and one insertion, and those are far quicker to count.
         neighbours = self._neighbours(word[0], len(word), limit)
         rough = process.extract(word, neighbours, scorer=Indel.distance, score_cutoff=2 * limit, limit=None)
-        near = process.extractOne(
-            word, sorted(own[0] for own in rough), scorer=DamerauLevenshtein.distance, score_cutoff=limit
-        )
+        # The first of equals wins, and noise bends a letter more often than it adds one.
+        choices = sorted((own[0] for own in rough), key=lambda other: (len(other) != len(word), other))
+        near = process.extractOne(word, choices, scorer=DamerauLevenshtein.distance, score_cutoff=limit)
         # Another ending is another word, not noise.
         if not near:
             return word

@@ -7,8 +7,8 @@ from itertools import pairwise, takewhile
 
 from ingest.extract.language import tags as tag
 from ingest.extract.language.passage import Cue, Passage
-from ingest.extract.language.spans import Span
-from ingest.extract.statements.sentence import Finds, Sentence, used
+from ingest.extract.language.spans import Placed, Span, within
+from ingest.extract.statements.sentence import Finds, Sentence, Used, used
 from ingest.extract.statements.types import Doubtful, Lots, Published, StandardSize
 from ingest.extract.values.amounts import Amount, is_reference
 from ingest.extract.values.codes import Code, code_list, find_codes
@@ -38,6 +38,23 @@ def read_factor(sentence: Sentence) -> Iterator[Finds]:
 
 
 def read_sizes(sentence: Sentence) -> Iterator[Finds]:
+    finds = list(_sizes(sentence))
+    yield from finds
+    if any(isinstance(item, StandardSize) for item in finds):
+        yield from _without_a_cue(sentence, [own if isinstance(own, Used) else own.at for own in finds])
+
+
+def _without_a_cue(sentence: Sentence, read: list[Placed]) -> Iterator[Doubtful]:
+    """Another number behind a product may be its size, whose cue is garbled."""
+    passage, floor = sentence.passage, 0
+    for number in (own for own in sentence.numbers if passage.text[own.start].isdigit()):
+        is_plain = number.value > 1 and not (number.has_decimals or is_reference(passage, number))
+        if is_plain and not within(number, read) and passage.find(tag.Product, start=floor, end=number.start):
+            yield Doubtful(number, "size", "products", f"{number.value} may be a product's standard size")
+        floor = number.end
+
+
+def _sizes(sentence: Sentence) -> Iterator[Finds]:
     """Once a sentence has spoken of a standard size, a bare "contract size" in it is one too."""
     passage, floor = sentence.passage, 0
     first = passage.find(tag.Procedure.STANDARD_SIZE)[:1]
