@@ -62,3 +62,8 @@ def test_a_size_whose_cue_is_broken_is_right_or_flagged(place, cue):
         assert notice.status == "needs_review" and "may be a product's standard size" in str(notice.problems)
     else:
         assert (notice.status, [own.standard_size for own in notice.products]) == ("incomplete", [500, 1000])
+
+
+def test_a_size_behind_a_speck_is_not_lost():
+    notice = read(page(SIZES.format(*["standard contract size"] * 2).replace("size 1000", "size.1000")))
+    assert [own.standard_size for own in notice.products] == [500, 1000]

@@ -105,6 +105,8 @@ class Splitter:
         if word.islower() and not word[0].isdigit():
             return bool(re.search(r"\n[-•*]", marks))
         if re.search("[.!?]", marks):
+            if word[0].isdigit() and text[start - 1] == ".":
+                return False  # a speck stands where the space before a number was
             if last.isdigit() and len(last) <= 2:
                 return fold(word) not in notation.months and not word[0].isdigit()
             # A speck can put a point behind a small word in the middle of a sentence.
