@@ -106,7 +106,7 @@ def _judged(case: _Case) -> Finding | None:
 
 
 def _signs(units: Iterable[Unit]) -> dict[tag.Tag, str]:
-    cues = [(cue, unit) for unit in units for cue in unit.passage.cues.get(tag.Lookalike, ())]
+    cues = [(cue, unit) for unit in units for cue in unit.passage.find(tag.Lookalike)]
     return {cue.tag: unit.passage.quote(cue) for cue, unit in reversed(cues)}
 
 

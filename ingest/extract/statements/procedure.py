@@ -8,7 +8,7 @@ from itertools import pairwise, takewhile
 from ingest.extract.language import tags as tag
 from ingest.extract.language.passage import Cue, Passage
 from ingest.extract.language.spans import Placed, Span, within
-from ingest.extract.statements.sentence import Finds, Sentence, Used, used
+from ingest.extract.statements.sentence import Finds, Sentence, places_of, used
 from ingest.extract.statements.types import Doubtful, Lots, Published, StandardSize
 from ingest.extract.values.amounts import Amount, is_reference
 from ingest.extract.values.codes import Code, code_list, find_codes
@@ -41,7 +41,7 @@ def read_sizes(sentence: Sentence) -> Iterator[Finds]:
     finds = list(_sizes(sentence))
     yield from finds
     if any(isinstance(item, StandardSize) for item in finds):
-        yield from _without_a_cue(sentence, [own if isinstance(own, Used) else own.at for own in finds])
+        yield from _without_a_cue(sentence, places_of(finds))
 
 
 def _without_a_cue(sentence: Sentence, read: list[Placed]) -> Iterator[Doubtful]:

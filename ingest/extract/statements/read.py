@@ -16,7 +16,7 @@ from ingest.extract.statements.parties import read_companies, read_isins
 from ingest.extract.statements.procedure import read_factor, read_lots, read_sizes
 from ingest.extract.statements.products import read_products
 from ingest.extract.statements.results import Above, in_section, read_row
-from ingest.extract.statements.sentence import Finds, Used, with_values
+from ingest.extract.statements.sentence import Finds, places_of, with_values
 from ingest.extract.statements.setting import Setting
 from ingest.extract.statements.shares import read_kinds, read_ratios
 from ingest.extract.statements.state import read_state
@@ -57,7 +57,7 @@ def read_sentence(passage: Passage, setting: Setting, zone: Zone) -> tuple[State
     finds: list[Finds] = [
         *read_kinds(sentence),
         *read_cash(sentence),
-        *read_ratios(sentence, [item if isinstance(item, Used) else item.at for item in steps]),
+        *read_ratios(sentence, places_of(steps)),
         *read_dates(sentence),
         *read_companies(sentence),
         *read_isins(sentence),

@@ -1,6 +1,7 @@
 """A passage with all its values found, and what a reader of it gives back."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -28,6 +29,10 @@ Finds = Statement | Used
 
 def used(*items: Placed) -> list[Used]:
     return [Used(item.start, item.end) for item in items]
+
+
+def places_of(finds: Iterable[Finds]) -> list[Placed]:
+    return [item if isinstance(item, Used) else item.at for item in finds]
 
 
 @dataclass(frozen=True)
