@@ -163,6 +163,14 @@ def test_a_point_under_a_letter_s_overhang_is_no_speck():
     assert 10 < point[1] - letters[-1][1] < 18
 
 
+def test_a_comma_behind_a_point_is_no_speck():
+    page = np.full((400, 600), 255, np.uint8)
+    for left in range(100, 400, 40):
+        page[200:218, left : left + 3] = page[200:203, left : left + 18] = 0
+    page[215:218, 403:406] = page[215:222, 414:417] = 0
+    assert [mark[2:4] for mark in sorted(marks_of(clean(page).grey)[1].tolist())[-2:]] == [[3, 3], [3, 7]]
+
+
 @pytest.mark.parametrize("font", range(4))
 @pytest.mark.parametrize("printed", ["on", "On"])
 def test_a_letter_s_height_tells_its_case(monkeypatch, font, printed):

@@ -194,8 +194,9 @@ def _without_specks(grey: Pixels, labels: Pixels, stats: Pixels, height: float) 
     letters[(top + tall - 1)[is_large], (left + width - 1)[is_large]] = 255
     near = cv2.dilate(letters, np.ones((int(0.9 * height) | 1, int(1.5 * height) | 1), np.uint8))
     row, column = top + tall // 2, left + width // 2
-    # A dash stands a space away from its neighbours.
-    reach = int(0.7 * height) * ((width >= max(3, 0.25 * height)) & (width >= 1.5 * tall) & (ink > 2.2))
+    # A dash stands a space away from its neighbours, and a comma may stand behind a point.
+    length, breadth = np.maximum(width, tall), np.minimum(width, tall)
+    reach = int(0.7 * height) * ((length >= max(3, 0.25 * height)) & (length >= 1.5 * breadth) & (ink > 2.2))
     beside = [near[row, (column + side * reach).clip(0, grey.shape[1] - 1)] > 0 for side in (-1, 0, 1)]
     keep = is_large | (np.any(beside, axis=0) & (ink >= max(1.3, height * height / 140)))
     kept = cv2.subtract(cv2.dilate(mask(keep), np.ones((5, 5), np.uint8)), mask(~keep))
