@@ -129,6 +129,7 @@ class Notation(_Strict):
     legal_forms: tuple[str, ...]
     name_links: tuple[str, ...]
     name_articles: tuple[str, ...]
+    name_joiners: tuple[str, ...]
     partnership: tuple[str, ...]
     generic_names: tuple[str, ...]
     not_names: tuple[str, ...]
@@ -152,6 +153,8 @@ class Notation(_Strict):
 
 class Ocr(_Strict):
     look_alikes: tuple[str, ...]
+    alike_letters: tuple[str, ...]
+    thin_letters: str
     misread_letters: dict[str, tuple[str, ...]]
     isin_formats: dict[str, Pattern]
 

@@ -225,3 +225,9 @@ def test_a_name_in_running_text_is_read_whole(title, name):
 def test_a_size_that_is_adjusted_is_not_that_of_the_new_series(sentence, size):
     notice = notice_on("Special Dividend", f"It pays a special dividend of EUR 3.20. {sentence}")
     assert (notice.products[0].standard_size, notice.status) == (size, "incomplete")
+
+
+@pytest.mark.parametrize("name", ["Hofer und Lanz AG", "Bank für Nord und Süd AG", "Compagnie des Eaux SA"])
+def test_a_joined_name_is_read_whole_where_no_title_gives_it(name):
+    body = f"The company {name} pays a special dividend of EUR 3.20. Eurex adjusts the option (NRD)."
+    assert read(page(body, "Special Dividend")).company == name

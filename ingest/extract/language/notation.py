@@ -52,6 +52,7 @@ class Notation:
         self.cover, self.cover_words = notation.cover, {fold(word) for word in notation.cover.words}
         self.name_links = set(notation.name_links)
         self.name_articles = set(notation.name_articles)
+        self.name_joiners = set(notation.name_joiners)
         self.partnership = set(notation.partnership)
         self.not_names = {fold(word) for word in notation.not_names} | set(self.months)
         self.not_codes = {*notation.not_codes, *self.currencies, *(form.upper() for form in self.legal_forms)}

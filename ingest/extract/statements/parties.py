@@ -10,7 +10,7 @@ from ingest.extract.statements.deals import listed_after, new_underlyings
 from ingest.extract.statements.sentence import Finds, Sentence, used
 from ingest.extract.statements.types import CompanyNamed, Identified, Party, Renamed
 from ingest.extract.values.isins import Isin
-from ingest.extract.values.names import Name, name_at, names_with_legal_form
+from ingest.extract.values.names import Name, name_at, names_with_legal_form, one_name_at
 
 _PARTIES: dict[tag.Tag, Party] = {
     tag.Company.UNDERLYING: Party.UNDERLYING,
@@ -28,7 +28,7 @@ def read_companies(sentence: Sentence) -> Iterator[Finds]:
     passage = sentence.passage
     names: list[Name] = []
     for cue in passage.find(tag.Company):
-        name = name_at(
+        name = (one_name_at if cue.tag == tag.Company.SUBJECT else name_at)(
             passage,
             stripped(
                 passage.text,

@@ -1,7 +1,7 @@
 """Reads and compares company names."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 
 from rapidfuzz.fuzz import ratio
@@ -25,7 +25,13 @@ class Name(Value):
     has_legal_form: bool = False
 
 
-def name_at(passage: Passage, position: int) -> Name | None:
+def one_name_at(passage: Passage, position: int) -> Name | None:
+    """Where a single company is meant, "Hofer and Lanz AG" is one name."""
+    whole = name_at(passage, position, passage.notation.name_joiners)
+    return whole if whole and whole.has_legal_form else name_at(passage, position)
+
+
+def name_at(passage: Passage, position: int, joiners: Container[str] = ()) -> Name | None:
     """The run of capitalised words that begins here, up to and including a legal form."""
     notation, text = passage.notation, passage.text
     start = last = None
@@ -54,7 +60,7 @@ def name_at(passage: Passage, position: int) -> Name | None:
             break
         is_linked = word in notation.name_articles and previous.lower() in notation.name_links
         previous = word
-        if (word in notation.name_links or is_linked) and start is not None:
+        if (word in notation.name_links or word in joiners or is_linked) and start is not None:
             continue
         if not is_form and not _is_name_word(passage, word, position, start is None):
             break
