@@ -9,7 +9,9 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
+from ingest.extract.pipeline import extract
 from ingest.intake.examine import Job, examine
+from ingest.read.document import Document
 from ingest.reader import Reader
 from ingest.store import documents, queries
 from ingest.store.arrivals import Arrival
@@ -59,6 +61,11 @@ def as_bytes(content):
 
 def read(content, reader=None):
     return (reader or Reader()).read("test", as_bytes(content)).notice
+
+
+def read_as_ocr(text):
+    """As a scan's text, without an image to read again."""
+    return extract(Document(text, "scan", ocr_pages=frozenset({1})), Reader().rules, {})[0]
 
 
 def record(*events, products=None, **fields):

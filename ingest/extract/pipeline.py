@@ -1,7 +1,7 @@
 """From a Document to a checked Notice."""
 
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Callable, Sequence
+from functools import lru_cache, partial
 
 from ingest.checks.record import checked
 from ingest.extract.cover import cover_remarks
@@ -13,8 +13,9 @@ from ingest.extract.record.assemble import Draft, assemble
 from ingest.extract.record.notes import Quoted
 from ingest.extract.remarks import remark_findings
 from ingest.extract.scan.codes import Known
-from ingest.extract.scan.doubts import scan_doubts, shows_ocr_noise
+from ingest.extract.scan.doubts import is_noisy, scan_doubts
 from ingest.extract.scan.mentions import name_places, with_name
+from ingest.extract.scan.phrases import broken_phrases, respelt
 from ingest.extract.scan.second_look import Proof, misread_words, other_proofs, rewritten, second_look
 from ingest.extract.statements.read import read_statements
 from ingest.extract.statements.setting import setting_of
@@ -28,30 +29,42 @@ _OF_A_HEADER = ("company", "isin", "issue_date", "effective_date", "products")
 
 def extract(document: Document, rules: Rules, known: Known) -> tuple[Notice, str]:
     """The record, and the text to which its evidence refers."""
-    places = second_look(document, lexicon(rules), known)
-    proof = rewritten(document, places)
-    notice = _record(proof, rules, known)
-    if notice.company and (named := name_places(document, notice.company)):
-        places = with_name(places, named)
-        proof = rewritten(document, places)
-        notice = _record(proof, rules, known)
-    if misread := misread_words(document, proof, _not_understood(notice), lexicon(rules), places):
-        places = [*places, *misread]
-        proof = rewritten(document, places)
-        notice = _record(proof, rules, known)
+    words = lexicon(rules)
+    noisy = is_noisy(document, words)
+    read = partial(_record, rules=rules, known=known, noisy=noisy)
+    proof, notice = _proofread(document, words, known, read)
+    if noisy and not document.ocr_pages and (mended := respelt(document, notice, words)).repairs:
+        second = read(mended)
+        if second.is_notice and len(second.findings) <= len(notice.findings):
+            proof, notice = mended, second
     if document.exactly and _doubts_on_the_header(notice):
-        exact = rewritten(document.exactly(), [])
-        second = _record(exact, rules, known)
+        second = read(exact := Proof(document.exactly(), [], []))
         if second.is_notice and _doubts_on_the_header(second) < _doubts_on_the_header(notice):
             proof, notice = exact, second
+    more = remark_findings(document.remarks, notice, words)
+    if noisy and notice.status in ("accepted", "incomplete"):
+        more += (_placed(found, proof) for found in broken_phrases(proof.document, notice, words, read))
+    return notice.with_findings([*notice.findings, *more]) if more else notice, proof.document.text
+
+
+def _proofread(
+    document: Document, words: Lexicon, known: Known, read: Callable[[Proof], Notice]
+) -> tuple[Proof, Notice]:
+    """A scan's values are read again first, then its name and what was not understood."""
+    places = second_look(document, words, known)
+    notice = read(proof := rewritten(document, places))
+    if notice.company and (named := name_places(document, notice.company)):
+        places = with_name(places, named)
+        notice = read(proof := rewritten(document, places))
+    if misread := misread_words(document, proof, _not_understood(notice), words, places):
+        places = [*places, *misread]
+        notice = read(proof := rewritten(document, places))
     if any(finding.code == "total" for finding in notice.findings):
         # The parts do not add up. If exactly one other reading makes them, the notice has proved it.
-        retries = [(other, _record(other, rules, known)) for other in other_proofs(document, places)]
+        retries = [(other, read(other)) for other in other_proofs(document, places)]
         sound = [pair for pair in retries if pair[1].status != "needs_review"]
-        proof, notice = sound[0] if len(sound) == 1 else (proof, notice)
-    if remarks := remark_findings(document.remarks, notice, lexicon(rules)):
-        notice = notice.with_findings([*notice.findings, *remarks])
-    return notice, proof.document.text
+        return sound[0] if len(sound) == 1 else (proof, notice)
+    return proof, notice
 
 
 def batch_starts(document: Document, notice: Notice, rules: Rules) -> list[int]:
@@ -86,30 +99,27 @@ def _doubts_on_the_header(notice: Notice) -> int:
     )
 
 
-def _read(document: Document, text: str, words: Lexicon, is_noisy: bool) -> Draft:
+def _read(document: Document, text: str, words: Lexicon, noisy: bool) -> Draft:
     """The stages of one reading."""
     layout = cut(document, text, words)
     setting = setting_of(layout, words.notation)
     statements = read_statements(layout, setting)
-    return assemble(text, layout, setting, statements, words, document.pages, is_noisy)
+    return assemble(text, layout, setting, statements, words, document.pages, noisy)
 
 
-def _record(proof: Proof, rules: Rules, known: Known) -> Notice:
+def _record(proof: Proof, rules: Rules, known: Known, noisy: bool) -> Notice:
     document, words = proof.document, lexicon(rules)
-    is_noisy = bool(document.ocr_pages) or (
-        document.format == "text" and shows_ocr_noise(document.text, words)
-    )
     draft = (
         _read_feed(document, words)
         if document.format == "feed"
-        else _read(document, document.text, words, is_noisy)
+        else _read(document, document.text, words, noisy)
     )
     findings = [_placed(finding, proof) for finding in draft.findings]
     if dismissal := [finding for finding in findings if finding.status == "not_a_notice"]:
         return Notice(language=draft.notice.language).with_findings(dismissal)
     evidence = {field: _evidence(proof, *cited[1:]) for field, cited in draft.citations.items()}
     notice = draft.notice.model_copy(update={"evidence": evidence})
-    notice, doubts = scan_doubts(notice, draft, proof, rules, known, is_noisy)
+    notice, doubts = scan_doubts(notice, draft, proof, rules, known, noisy)
     return checked(notice.model_copy(update={"findings": (*findings, *doubts)}), rules)
 
 
@@ -117,7 +127,7 @@ def _read_feed(document: Document, words: Lexicon) -> Draft:
     """A news feed's one entry that is a notice."""
     drafts, offset = [], 0
     for entry in document.text.split(ENTRY_BREAK)[:_MAX_FEED_ENTRIES]:
-        drafts.append(_read(document, "\n" * offset + entry, words, is_noisy=False))
+        drafts.append(_read(document, "\n" * offset + entry, words, noisy=False))
         offset += len(entry) + len(ENTRY_BREAK)
     notices = [
         d

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from ingest.model.fields import values_of
-from tests.helpers import RESULT_PAGE, page, read, sheet
+from tests.helpers import RESULT_PAGE, page, read, read_as_ocr, sheet
 
 FOOTER = "\nMarket Status\n\nXEUR\n\nThis box shows whether the trading system is up.\n"
 # By language: accepted notices, each with the words before which a sentence goes into its body.
@@ -49,6 +49,13 @@ def with_sentence(language, sentence):
 def test_a_sentence_that_changes_the_meaning_is_noticed(language, sentence):
     for _, edited in with_sentence(language, sentence):
         assert edited.status in ("needs_review", "not_a_notice") or edited.cancelled
+
+
+@pytest.mark.parametrize(("language", "sentence"), sentences("changes"))
+def test_such_a_sentence_does_not_pass_for_noise_on_a_scan(language, sentence):
+    text, body = NOTICES[language][0]
+    edited = read_as_ocr(text.replace(body, f"{sentence}\n\n{body}"))
+    assert edited.status in ("needs_review", "not_a_notice") or edited.cancelled
 
 
 @pytest.mark.parametrize(("language", "sentence"), sentences("harmless"))

@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from ingest.model.fields import values_of
-from tests.helpers import page, read, sheet
+from tests.helpers import page, read, read_as_ocr, sheet
 
 TEXT = sheet(issue_date=date(2026, 9, 1), effective_date=date(2026, 9, 16))
 
@@ -67,3 +67,77 @@ def test_a_size_whose_cue_is_broken_is_right_or_flagged(place, cue):
 def test_a_size_behind_a_speck_is_not_lost():
     notice = read(page(SIZES.format(*["standard contract size"] * 2).replace("size 1000", "size.1000")))
     assert [own.standard_size for own in notice.products] == [500, 1000]
+
+
+def test_a_speck_before_a_size_ends_no_sentence():
+    assert values_of(read_as_ocr(TEXT.replace("size 1000", "size ! 1000"))) == values_of(read(TEXT))
+
+
+PENDING = sheet(conditional=True)
+
+
+@pytest.mark.parametrize(
+    ("printed", "broken"),
+    [
+        ("subject to", "subject) to"),
+        ("subject to", "subject,to"),
+        ("subject to", "subject fo"),
+        ("subject to", "s.ubject to"),
+        ("is subject", "issubject"),
+        ("fractional part", "fractional\tpart"),
+        ("fractional part of", "fractional partof"),
+        ("a dividend future", "adividend future"),
+    ],
+)
+def test_a_broken_phrase_of_harmless_words_is_not_lost(printed, broken):
+    text = sheet(conditional=True, effective_date=date(2024, 5, 14), issue_date=date(2024, 4, 2))
+    notice = read_as_ocr(text.replace(printed, broken))
+    assert read_as_ocr(text).status == "accepted" and notice.status == "needs_review"
+
+
+@pytest.mark.parametrize(
+    ("printed", "noisy"),
+    [("it was", "itwas"), ("half up", "haif up"), ("Every", "E'very"), ("nobody hold", "nobody; hold")],
+)
+def test_a_usual_slip_in_a_harmless_sentence_needs_no_review(printed, noisy):
+    assert printed in TEXT
+    assert values_of(read_as_ocr(TEXT.replace(printed, noisy))) == values_of(read(TEXT))
+
+
+@pytest.mark.parametrize(
+    ("printed", "noisy", "field"),
+    [
+        ("subject to", "subject fo", "conditional"),
+        ("Effective Date", "Effective Dafe", None),
+        ("May 2026", "Moy 2026", "effective_date"),
+        ("standard contract", "standard eontract", None),
+    ],
+)
+def test_ocr_text_is_respelt_where_the_words_around_leave_one_reading(printed, noisy, field):
+    notice = read(PENDING.replace(printed, noisy).replace("position", "pos1tion"))
+    assert printed in PENDING and values_of(notice) == values_of(read(PENDING))
+    assert not field or "which the words around it call for" in notice.evidence[field].repair
+
+
+@pytest.mark.parametrize(
+    "header", ["Nordlicht EnergieSE", "Nord licht Energie SE", "Nordl1cht Energie SE", "Nordlicht energie SE"]
+)
+def test_a_name_that_the_text_writes_otherwise_needs_review(header):
+    notice = read_as_ocr(TEXT.replace("Nordlicht Energie SE", header, 1))
+    assert notice.status == "needs_review" and "Nordlicht Energie SE" in notice.findings[-1].readings
+
+
+@pytest.mark.parametrize(
+    "header", ["Nordlicht;Energie SE", "Nordlicht Energie| SE", "Nordlicht Energie .SE)"]
+)
+def test_a_mark_that_no_name_has_is_a_speck(header):
+    assert values_of(read_as_ocr(TEXT.replace("Nordlicht Energie SE", header, 1))) == values_of(read(TEXT))
+
+
+def test_a_name_in_capitals_is_no_other_spelling():
+    assert read_as_ocr(TEXT.replace("Nordlicht Energie SE", "NORDLICHT ENERGIE, S.E.", 1)).problems == ()
+
+
+def test_a_label_that_ran_into_its_cell_is_no_part_of_the_name():
+    assert read_as_ocr(TEXT.replace("Company\t", "Company")).status == "needs_review"
+    assert read_as_ocr(TEXT.replace("ISIN\t", "ISIN")).company == "Nordlicht Energie SE"

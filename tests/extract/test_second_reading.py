@@ -196,3 +196,8 @@ def test_a_code_whose_letters_show_no_case_is_read_in_capitals():
     text = re.sub(r" +VOS\n", "\tvos\n", sheet(products={"VOS": "option"}).replace("\tVOS", " VOS"), count=1)
     notice = scanned(text, "", "")
     assert "vos" in text and (notice.status, notice.products[0].code) == ("accepted", "VOS")
+
+
+def test_a_name_that_lost_the_spaces_around_a_mark_is_found_at_each_mention():
+    text = sheet().replace("Nordlicht Energie SE", "NORDI & C. S.P.A.").replace("I & C", "I&C", 1)
+    assert scanned(text, "I&C", "I & C").company == "NORDI & C. S.P.A."

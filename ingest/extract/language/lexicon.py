@@ -12,6 +12,7 @@ from ingest.extract.language import tags as tag
 from ingest.extract.language.notation import notation
 from ingest.extract.language.passage import Cue, Passage, Wanted, Word, pieces_of
 from ingest.extract.language.phrases import Match, Phrases, Words, wordings
+from ingest.extract.language.slips import Slips
 from ingest.extract.language.spans import Span
 from ingest.extract.language.spelling import Spelling, fold
 from ingest.extract.language.tokens import ADDRESS, Splitter
@@ -57,6 +58,7 @@ class Lexicon:
         )
         self.labels = {"".join(w.head): w.meaning.tag for w in listed if isinstance(w.meaning.tag, tag.Label)}
         self._phrases = Phrases(listed, self.spelling)
+        self.slips = Slips(rules.ocr, self.notation, self.spelling, self.vocabulary, self._phrases)
         self._splitter = Splitter(self.notation)
         self._passage = lru_cache(_CACHE_SIZE)(self._read)
         self._outline = lru_cache(_CACHE_SIZE)(self._cues_of)

@@ -4,8 +4,8 @@ import re
 import threading
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache
-from itertools import chain
+from functools import cache, cached_property
+from itertools import chain, pairwise
 from typing import Any, NamedTuple
 
 from spacy.matcher import Matcher, PhraseMatcher
@@ -93,6 +93,11 @@ class Phrases:
         """Without the names and values, so that sentences of one pattern are the same."""
         known = self._known
         return tuple([part if part in known else _OTHER for part in parts])
+
+    @cached_property
+    def neighbours(self) -> set[tuple[str, str]]:
+        """The pairs of parts that stand side by side in some phrase."""
+        return {pair for sides in self._meanings for side in sides for pair in pairwise(side)}
 
     def _doc(self, words: Sequence[str]) -> Doc:
         return Doc(self._vocab, words=list(words))

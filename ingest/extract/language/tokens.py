@@ -26,6 +26,8 @@ _ENDLESS_WORD = re.compile(rf"(\S{{{_MAX_WORD_LENGTH}}})\S")
 _MAY_END = re.compile(r"(?:[.,](?!\d)|(?<!\d)[.,]|[!?\n]).*?\w", re.S)
 # One digit is cut like any other, so all amounts of one shape are cut once.
 _ANY_DIGIT, _CACHE_SIZE = str.maketrans("123456789", "0" * 9), 2000
+# No sentence ends in a mark that stands apart from its last word, or that touches the next number.
+_SPECK = re.compile(r"(?:[.!?]|\s[.!?] )\Z")
 _BULLETS = " \t\n-•*"
 _ITEM = re.compile(r"(?:[-•*]\s+|\d{1,2}\.[ \t]+)(?P<word>\w*)|[A-ZÄÖÜ][^\n:.]{1,30}:\s")
 # spaCy keeps every string that it has seen, and a backfill shows it millions.
@@ -105,8 +107,8 @@ class Splitter:
         if word.islower() and not word[0].isdigit():
             return bool(re.search(r"\n[-•*]", marks))
         if re.search("[.!?]", marks):
-            if word[0].isdigit() and text[start - 1] == ".":
-                return False  # a speck stands where the space before a number was
+            if word[0].isdigit() and _SPECK.search(text, max(0, start - 3), start):
+                return False
             if last.isdigit() and len(last) <= 2:
                 return fold(word) not in notation.months and not word[0].isdigit()
             # A speck can put a point behind a small word in the middle of a sentence.

@@ -17,6 +17,7 @@ from ingest.extract.values.isins import Isin, find_isins, isin_at
 from ingest.extract.values.names import Name, is_legal_form
 from ingest.model.notice import Finding, date_left_open, doubt
 from ingest.read.document import Document
+from ingest.read.layout import IDENTIFIER
 
 _OWN_LABELS = frozenset({tag.Label.TITLE, tag.Label.ISSUE_DATE, tag.Label.EFFECTIVE_DATE, tag.Label.RULES})
 _TELLING = _OWN_LABELS | PRODUCT_ROWS
@@ -25,6 +26,7 @@ _GROUPS = (tag.Label, tag.Kind, tag.Company, tag.Date, tag.Join, tag.Qualifier)
 _MAX_LINES_ABOVE = 1000
 _MAX_HEADER_LENGTH = 1500
 _MAX_NAME_LENGTH = 120
+_ISIN_BEHIND = re.compile(rf"\(?(?:ISIN\W*)?{IDENTIFIER.pattern}")
 _CELL_MARKS = " \t\n:|_"
 
 
@@ -115,13 +117,19 @@ def _labels(passage: Passage) -> dict[tag.Tag, Cue]:
 def _subject(passage: Passage, cells: dict[tag.Tag, Span]) -> tuple[Name | None, Span | None]:
     """The company and the action. If the company's cell is empty, its name slipped into the row above."""
     cell, topic = cells.get(tag.Label.COMPANY), cells.get(tag.Label.ACTION)
-    if topic and not (cell and passage.quote(cell)):
-        cell = _slipped_name(passage, topic)
-        topic = stripped(passage.text, topic.start, cell.start) if cell else topic
+    unsure = None
+    if topic and not (cell and passage.quote(cell)) and (cell := _slipped_name(passage, topic)):
+        topic = stripped(passage.text, topic.start, cell.start)
+        if passage.quote(cell) not in passage.quote(Span(cell.end, len(passage.text))):
+            unsure = (
+                f"'{passage.quote(cell)}' stands in no row for the company, and the text does not repeat it"
+            )
+    if cell and (isin := _ISIN_BEHIND.search(passage.text, *cell)):
+        cell = stripped(passage.text, cell.start, isin.start())
     value = passage.quote(cell) if cell else ""
     if not cell or not 0 < len(value) <= _MAX_NAME_LENGTH:
         return None, topic
-    return Name(*cell, value, is_legal_form(value.split()[-1], passage.notation)), topic
+    return Name(*cell, value, is_legal_form(value.split()[-1], passage.notation), unsure=unsure), topic
 
 
 def _slipped_name(passage: Passage, cell: Span) -> Span | None:

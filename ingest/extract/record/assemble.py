@@ -10,6 +10,7 @@ from ingest.extract.record.changes import new_name_in, read_changes
 from ingest.extract.record.company import read_company
 from ingest.extract.record.dates import read_dates
 from ingest.extract.record.events import Given, read_events
+from ingest.extract.record.excuses import excuses
 from ingest.extract.record.factor import fits_factor, in_right_unit
 from ingest.extract.record.isins import read_isins
 from ingest.extract.record.kinds import read_kinds
@@ -22,7 +23,7 @@ from ingest.extract.record.settlement import read_settlement
 from ingest.extract.record.stages import Log, read_log
 from ingest.extract.record.state import with_state
 from ingest.extract.record.timeline import with_stages
-from ingest.extract.record.unknowns import excuses, unknown_passages
+from ingest.extract.record.unknowns import unknown_passages
 from ingest.extract.statements.setting import Setting
 from ingest.extract.statements.types import Doubtful, Statements, Unknown
 from ingest.model.notice import Finding, Notice, doubt
@@ -114,7 +115,7 @@ def assemble(
     }
     unknown: Iterable[Quoted] = ()
     if statements.has(Unknown):
-        excuse = excuses(text, layout, statements, lexicon, is_noisy)
+        excuse = excuses(text, layout, setting, statements, lexicon, is_noisy)
         unknown = unknown_passages(text, statements, excuse, terms, log.past - cited)
     proven = {note.field for note in notes if isinstance(note, Proven)}
     return Draft(state.value, citations, list(_standing([*unknown, *notes], proven, by_factor)), proven)

@@ -1,63 +1,22 @@
 """Sends to a person each passage that was not understood, once."""
 
 from collections.abc import Iterator, Sequence, Set
-from dataclasses import dataclass
 
 from ingest.extract.language import tags as tag
-from ingest.extract.language.lexicon import Lexicon
-from ingest.extract.language.passage import Word
-from ingest.extract.language.spans import Span, overlaps, within
-from ingest.extract.language.spelling import fold
-from ingest.extract.language.vocabulary import EVERY_TOPIC, Vocabulary
-from ingest.extract.layout.parts import Layout, Zone
+from ingest.extract.language.spans import Span, overlaps
+from ingest.extract.layout.parts import Zone
+from ingest.extract.record.excuses import Excuses
 from ingest.extract.record.notes import Quoted, shortened
-from ingest.extract.statements.types import Bids, CompanyNamed, Renamed, Said, Statements, Unknown
+from ingest.extract.statements.types import (
+    Said,
+    Statements,
+    Unknown,
+)
 from ingest.model.notice import UNKNOWN, doubt
 
 _MAX_WORDS_SHOWN = 6
 _MAX_FINDINGS = 12
 _UNSETTLING = (tag.State.ALARM, tag.Negation, tag.Context.REVISION, tag.Context.HYPOTHETICAL)
-
-
-@dataclass(frozen=True)
-class Excuses:
-    """Why a word that its own sentence does not explain may still be none to worry about."""
-
-    vocabulary: Vocabulary
-    # The words of the names that the document gives in full somewhere.
-    names: frozenset[str]
-    is_noisy: bool
-    # Where the text ends. A copy may break off in the middle of a word.
-    end: int
-
-    def cover(self, said: Said[Unknown], word: Word) -> bool:
-        written = said.unit.passage.quote(word)
-        if word.form in self.names and not written.islower():
-            return True
-        if within(word, said.unit.passage.find(tag.State.ALARM)):
-            return False
-        if self.is_noisy and self.vocabulary.is_noise(fold(written), said.what.topics or EVERY_TOPIC):
-            return True
-        is_last = said.unit.start + word.end == self.end
-        return self._is_cut_off(said) and (
-            bool(word.topics) or (is_last and self.vocabulary.begins_a_word(word.form))
-        )
-
-    def cover_pattern(self, said: Said[Unknown]) -> bool:
-        """Noise, or the end of the text, may have taken the very word that a pattern needs."""
-        return (self.is_noisy and bool(said.what.words)) or self._is_cut_off(said)
-
-    def _is_cut_off(self, said: Said[Unknown]) -> bool:
-        return said.sentence.end == self.end and not said.unit.passage.text.endswith((".", "!"))
-
-
-def excuses(text: str, layout: Layout, statements: Statements, lexicon: Lexicon, is_noisy: bool) -> Excuses:
-    names = {name.value for name in layout.head.companies}
-    names |= {
-        said.quote() for said in (*statements.of(CompanyNamed), *statements.of(Renamed), *statements.of(Bids))
-    }
-    words = frozenset(word.form for name in names for word in lexicon.passage(name).words)
-    return Excuses(lexicon.vocabulary, words, is_noisy, len(text.rstrip()))
 
 
 def unknown_passages(
@@ -69,11 +28,10 @@ def unknown_passages(
     """
     runs: list[tuple[Span, list[str]]] = []
     for said in statements.of(Unknown):
-        words = [said.unit.passage.quote(word) for word in said.what.words if not excuse.cover(said, word)]
-        is_explained = not words and (said.what.topics or excuse.cover_pattern(said))
         is_over = said.unit.start in past and not said.unit.passage.has(tag.State.ALARM)
-        if is_explained or is_over or _only_words_proven_terms(said, proven):
+        if is_over or _only_words_proven_terms(said, proven) or excuse.cover(said):
             continue
+        words = list(map(said.unit.passage.quote, excuse.words_left(said)))
         # Rows or sentences that follow one another are one cause: an unread table, or an added paragraph.
         if runs and not any(map(str.isalpha, text[runs[-1][0].end : said.sentence.start])):
             runs[-1] = Span(runs[-1][0].start, said.sentence.end), runs[-1][1] + words

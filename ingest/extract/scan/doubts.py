@@ -12,6 +12,7 @@ from ingest.extract.scan.names import other_spellings, with_points
 from ingest.extract.scan.second_look import Place, Proof
 from ingest.model.identifiers import codes_in, stems
 from ingest.model.notice import Finding, Notice, doubt
+from ingest.read.document import Document
 from ingest.rules import Rules
 
 _MAX_READINGS = 3
@@ -19,12 +20,19 @@ _MAX_READINGS = 3
 _SLIP = re.compile(
     r"\b\w*[a-z][B3R][a-z]+|\b[A-Z]{3} [\dOlI]*(?:\d[.,]\d?[OlI]|[OlI][.,]\d)|\b[A-Z]{2}O[O\d]{8}"
 )
+_WITH_A_DIGIT = re.compile(r"\b(?=[a-zA-Z]*[015])(?=\w*[a-z]{2})\w{4,20}\b")
 _MIN_MISSPELT_WORDS = 3
 
 
-def shows_ocr_noise(text: str, words: Lexicon) -> bool:
+def is_noisy(document: Document, words: Lexicon) -> bool:
+    return bool(document.ocr_pages) or (document.format == "text" and _shows_ocr_noise(document.text, words))
+
+
+def _shows_ocr_noise(text: str, words: Lexicon) -> bool:
     """A text file does not say that OCR made it, but its garbled words do."""
     if any(not slip.isalpha() or words.spelling.with_umlauts(fold(slip)) for slip in _SLIP.findall(text)):
+        return True
+    if any(words.slips.guesses(" ".join(_WITH_A_DIGIT.findall(text)))):
         return True
     misspelt = (
         word for word in set(re.findall(r"[^\W\d]{5,}", text)) if words.spelling.form(word) != fold(word)
@@ -33,14 +41,14 @@ def shows_ocr_noise(text: str, words: Lexicon) -> bool:
 
 
 def scan_doubts(
-    notice: Notice, draft: Draft, proof: Proof, rules: Rules, known: Known, is_noisy: bool
+    notice: Notice, draft: Draft, proof: Proof, rules: Rules, known: Known, noisy: bool
 ) -> tuple[Notice, list[Finding]]:
     findings = list(_open_readings(proof, draft))
-    if proof.document.ocr_pages and notice.company:
+    if noisy and notice.company:
         notice = with_points(notice, proof.document.text, lexicon(rules).notation)
         findings += other_spellings(notice.company or "", proof.document.text)
-    if is_noisy or known:
-        findings += doubtful_codes(notice, rules, known, is_noisy)
+    if noisy or known:
+        findings += doubtful_codes(notice, rules, known, noisy)
     return notice, findings
 
 

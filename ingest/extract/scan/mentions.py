@@ -53,15 +53,13 @@ def name_places(document: Document, name: str) -> list[Place]:
 def _mentions(document: Document, name: str) -> list[list[Piece]]:
     """The runs of words that are most like the name, from the first."""
     pieces = [piece for piece in document.pieces if piece.page in document.ocr_pages]
-    words, wanted, count = (
-        [bare(document.text[p.start : p.end]) for p in pieces],
-        bare(name),
-        len(name.split()),
-    )
+    words, wanted = [bare(document.text[p.start : p.end]) for p in pieces], bare(name)
+    # Spaces around a mark may have been lost.
+    fewest, most = len(name.split()) - 1, len(re.findall(r"[&+-]|[^\s&+-]+", name)) + 1
     runs = (
         (fuzz.ratio("".join(words[first : first + length]), wanted), first, first + length)
         for first in range(len(pieces))
-        for length in range(max(1, count - 1), count + 2)
+        for length in range(max(1, fewest), most + 1)
         if first + length <= len(pieces) and words[first] and words[first + length - 1]
     )
     taken: set[int] = set()

@@ -1,22 +1,27 @@
-"""A scanned company name: the points of its legal form, and a letter that another mention has otherwise."""
+"""A scanned company name: its specks and points, and what another mention has otherwise."""
 
 import re
+from collections import Counter
 
-from rapidfuzz.distance import Hamming
+from rapidfuzz import process
+from rapidfuzz.distance import Levenshtein
 
 from ingest.extract.language.notation import Notation
-from ingest.model.identifiers import unaccented
 from ingest.model.notice import Finding, Notice, doubt
 
 _DOTTED_FORM = re.compile(r"(?<= )(?=\S*\.)((?:[A-Za-z][.,-]){1,3}[A-Z])[.,]?$")
-_SPECK = re.compile(r"^\W+|(?<= )[.,:;'] | [.,:;']$")
-_LONG_WORD = re.compile(r"\b[A-ZÄÖÜ][^\W\d_]{5,}")
+_SPECK = re.compile(r"""^\W+|(?<= )[.,'](?![a-z\d])|[;:=~*_|!°"\[\]{}]|\((?!.*\))|(?<=[A-Za-z])-$""")
+_VARIED = re.compile(r"[()]|\W+$|\.(?= )|[.,](?= ?\S{1,6}$)")
+_WORD = re.compile(r"[^\W_]{3,}")
+# A digit or a capital among small letters.
+_GARBLED = re.compile(r"[a-z][\dA-Z]|\d[a-z]")
+_MAX_SMALL_WORD, _LONG_WORD = 3, 6
 
 
 def with_points(notice: Notice, text: str, notation: Notation) -> Notice:
     """OCR drops a point or takes it for a dash: "N.V", "S.p-A.". And it takes a speck for one."""
     name = notice.company or ""
-    clean = _SPECK.sub("", name)
+    clean = _without_specks(name)
     form = _DOTTED_FORM.search(clean)
     letters = form[1][::2] if form else ""
     mended = (
@@ -34,16 +39,43 @@ def with_points(notice: Notice, text: str, notation: Notation) -> Notice:
 
 
 def other_spellings(name: str, text: str) -> list[Finding]:
-    """A word of the name that stands only once, beside a word that differs from it by one letter."""
-    words = _LONG_WORD.findall(text)
-    readings = [
-        name.replace(own, other)
-        for own in _LONG_WORD.findall(name)
-        if words.count(own) == 1
-        for other in dict.fromkeys(words)
-        if len(other) == len(own)
-        and other not in name
-        and 1 in (Hamming.distance(own, other), Hamming.distance(unaccented(own), unaccented(other)))
-    ]
+    readings = [*_by_letters(name, text), *_by_marks(name, text)]
     message = f"the scan spells the company both {name} and {''.join(readings[:1])}"
     return [doubt("ocr", "company", message, [name, *readings[:2]])] if readings else []
+
+
+def _by_letters(name: str, text: str) -> list[str]:
+    """A word of the name that stands only once, and a like one that is long or stands in its place."""
+    words, flat = Counter(_WORD.findall(text)), " ".join(text.split())
+    return [
+        name.replace(own, other)
+        for own in _WORD.findall(name)
+        if words[own] < 2
+        for other, edits, _ in process.extract(
+            own, list(words), scorer=Levenshtein.distance, score_cutoff=2, limit=None
+        )
+        if other not in name and other.lower() != own.lower() and not _GARBLED.search(other)
+        if name.replace(own, other) in flat
+        or (len(own) >= _LONG_WORD and edits == 1 and other.istitle() and len(own) == len(other))
+    ]
+
+
+def _by_marks(name: str, text: str) -> list[str]:
+    """Mentions with the same letters but other marks or spaces, unless a second one is like the name."""
+    letters = r"[\W_]{0,3}".join(re.findall(r"[^\W_]", name))
+    mentions = [_without_specks(own) for own in re.findall(rf"(?i)(?<![^\W_]){letters}(?![^\W_])", text)]
+    others = [own for own in mentions if not _is_written_alike(own, name)]
+    return list(dict.fromkeys(others)) if len(mentions) - len(others) < 2 else []
+
+
+def _is_written_alike(a: str, b: str) -> bool:
+    """Writers vary their points, the comma before a legal form, and capitals, but not a long word's first."""
+    first, second = (_VARIED.sub("", name).split() for name in (a, b))
+    return " ".join(first).lower() == " ".join(second).lower() and not any(
+        own != other and own[1:] == other[1:] and len(own) > _MAX_SMALL_WORD
+        for own, other in zip(first, second, strict=True)
+    )
+
+
+def _without_specks(name: str) -> str:
+    return " ".join(_SPECK.sub(" ", name if "(" in name else name.replace(")", " ")).split())

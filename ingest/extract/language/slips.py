@@ -1,0 +1,126 @@
+"""The slips that OCR makes, and what a text would read without one of them."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import pairwise, permutations
+from typing import NamedTuple
+
+from ingest.extract.language.notation import Notation
+from ingest.extract.language.phrases import Phrases
+from ingest.extract.language.spans import Span
+from ingest.extract.language.spelling import Spelling, fold
+from ingest.extract.language.vocabulary import Vocabulary
+from ingest.rules.schema import Ocr
+
+_WORD = re.compile(r"[^\W_]+(?:[&@][a-z]+)?")
+_VOWEL = re.compile("(?i)[aou]")
+_SPECK = re.compile(r"\s?[.,:;()\t]\s?")
+# A long word may have two slips or be a compound. A shorter one would too often be another real word.
+_LONG_WORD, _MAX_WORD_LENGTH = 11, 30
+_CACHE_SIZE = 5000
+
+
+class Mending(NamedTuple):
+    at: Span
+    text: str
+
+    def applied(self, text: str) -> str:
+        return text[: self.at.start] + self.text + text[self.at.end :]
+
+
+class Slips:
+    def __init__(
+        self, ocr: Ocr, notation: Notation, spelling: Spelling, vocabulary: Vocabulary, phrases: Phrases
+    ) -> None:
+        self._notation, self._spelling = notation, spelling
+        self._vocabulary, self._phrases = vocabulary, phrases
+        # By what was read, what may have been printed. A thin letter may be lost altogether.
+        self._printed: dict[str, set[str]] = defaultdict(set, {"": set(ocr.thin_letters)})
+        for read, printed in (pair for group in ocr.alike_letters for pair in permutations(group.split(), 2)):
+            self._printed[read].add(printed)
+        for printed, readings in ocr.misread_letters.items():
+            for read in readings:
+                self._printed[read].add(fold(printed))
+        self._guesses = lru_cache(_CACHE_SIZE)(self._guess)
+
+    def mendings(self, text: str, lacks_umlauts: bool = False) -> Iterator[Mending]:
+        """Of a speck between two words, a speck or gap within one, a misread letter, or a lost space.
+
+        A known word has the letters that were printed, unless the recogniser knew no umlauts.
+        """
+        words = list(_WORD.finditer(text))
+        for first, second in pairwise(words):
+            between, at = text[first.end() : second.start()], Span(first.start(), second.end())
+            if _SPECK.fullmatch(between) and self._may_follow(first[0], second[0]):
+                yield Mending(at, f"{first[0]} {second[0]}")
+            if len(between) == 1 and second[0].islower() and self._are_halves(first[0], second[0]):
+                yield Mending(at, first[0] + second[0])
+        yield from self.guesses(text)
+        for word in words * lacks_umlauts:
+            yield from (Mending(Span(*word.span()), guess) for guess in self._with_umlaut(word[0]))
+
+    def guesses(self, text: str) -> Iterator[Mending]:
+        """The mendings of single words, in order."""
+        for word in _WORD.finditer(text):
+            yield from (Mending(Span(*word.span()), guess) for guess in self._guesses(word[0]))
+
+    def _with_umlaut(self, written: str) -> Iterator[str]:
+        others = (f"{written[: vowel.end()]}e{written[vowel.end() :]}" for vowel in _VOWEL.finditer(written))
+        return (other for other in others if self._spelling.knows(fold(other)))
+
+    def _are_halves(self, first: str, second: str) -> bool:
+        is_word = [len(half) > 1 and self._spelling.knows(fold(half)) for half in (first, second)]
+        return not all(is_word) and self._is_a_word(fold(first + second))
+
+    def _may_follow(self, first: str, second: str) -> bool:
+        before, after = (self._spelling.parts(self._spelling.form(word)) for word in (first, second))
+        begins = second.istitle() and second.lower() in self._notation.starters
+        return not begins and (before[-1], after[0]) in self._phrases.neighbours
+
+    def _guess(self, written: str) -> list[str]:
+        """The known words that it may be, and the pairs of them. A code or a number is no word."""
+        if len(written) > _MAX_WORD_LENGTH or not any(map(str.islower, written)):
+            return []
+        if self._spelling.knows(form := self._spelling.form(written)):
+            # Any run of a phrase's words is known, but German joins no small word to another.
+            is_two = not self._notation.small_words.isdisjoint(self._spelling.parts(form))
+            return list(self._splits(written)) * is_two
+        meant = sorted(self._meant(fold(written)))
+        return [
+            *(other if written[0].islower() else other.capitalize() for other in meant),
+            *self._splits(written),
+        ]
+
+    def _meant(self, word: str) -> set[str]:
+        once = self._one_slip_back(word)
+        meant = set(filter(self._is_a_word, once))
+        if meant or (len(word) < _LONG_WORD and word.isalpha()):
+            return meant
+        return {
+            twice for other in once for twice in self._one_slip_back(other) if self._spelling.knows(twice)
+        }
+
+    def _splits(self, written: str) -> Iterator[str]:
+        """Two long words under one capital are a German compound, and have lost no space."""
+        for cut in range(1, len(written)):
+            halves = fold(written[:cut]), fold(written[cut:])
+            is_compound = written.istitle() and self._vocabulary.small.isdisjoint(halves)
+            if not is_compound and all(map(self._stands_alone, halves)):
+                yield f"{written[:cut]} {written[cut:]}"
+
+    def _stands_alone(self, form: str) -> bool:
+        return self._is_a_word(form) if len(form) > 1 else form in self._notation.small_words
+
+    def _is_a_word(self, form: str) -> bool:
+        return self._spelling.knows(form) or (len(form) >= _LONG_WORD and bool(self._vocabulary.topics(form)))
+
+    def _one_slip_back(self, word: str) -> set[str]:
+        return {
+            word[:place] + printed + word[place + len(read) :]
+            for read, choices in self._printed.items()
+            for place in range(len(word) + 1)
+            if word.startswith(read, place)
+            for printed in choices
+        }

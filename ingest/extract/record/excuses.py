@@ -1,0 +1,114 @@
+"""What may explain an unknown sentence: a name given elsewhere, the end of a copy, or OCR's noise."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from ingest.extract.language import tags as tag
+from ingest.extract.language.lexicon import Lexicon
+from ingest.extract.language.passage import Passage, Word
+from ingest.extract.language.spans import within
+from ingest.extract.layout.parts import Layout, Unit, Zone
+from ingest.extract.statements.account import account_of_row
+from ingest.extract.statements.read import read_sentence
+from ingest.extract.statements.setting import Setting
+from ingest.extract.statements.types import (
+    Adjusts,
+    Bids,
+    CompanyNamed,
+    Decided,
+    Harmless,
+    Renamed,
+    Said,
+    Statement,
+    Statements,
+    Unknown,
+)
+
+_MAX_SLIPS, _MAX_MENDINGS, _MAX_DEBRIS_LENGTH = 8, 40, 2
+# A record is the same with one more of these.
+_IDLE = {Harmless, Decided, Adjusts, CompanyNamed}
+
+
+@dataclass(frozen=True)
+class Excuses:
+    lexicon: Lexicon
+    setting: Setting
+    # The words of the names that the document gives in full somewhere.
+    names: frozenset[str]
+    is_noisy: bool
+    lacks_umlauts: bool
+    # Where the text ends. A copy may break off in the middle of a word.
+    end: int
+
+    def cover(self, said: Said[Unknown]) -> bool:
+        is_patterned = said.what.topics or self._is_cut_off(said)
+        return bool(is_patterned and not self.words_left(said)) or (self.is_noisy and self._is_misread(said))
+
+    def words_left(self, said: Said[Unknown]) -> list[Word]:
+        return [word for word in said.what.words if not self._cover_word(said, word)]
+
+    def _cover_word(self, said: Said[Unknown], word: Word) -> bool:
+        passage = said.unit.passage
+        if word.form in self.names and not passage.quote(word).islower():
+            return True
+        if within(word, passage.find(tag.State.ALARM)):
+            return False
+        if self.is_noisy and _is_debris(word, passage):
+            return True
+        is_last = said.unit.start + word.end == self.end
+        return self._is_cut_off(said) and (
+            bool(word.topics) or (is_last and self.lexicon.vocabulary.begins_a_word(word.form))
+        )
+
+    def _is_cut_off(self, said: Said[Unknown]) -> bool:
+        return said.sentence.end == self.end and not said.unit.passage.text.endswith((".", "!"))
+
+    def _is_misread(self, said: Said[Unknown]) -> bool:
+        """Whether it is understood, and says no more, once OCR's usual slips are undone one by one."""
+        stated = set(map(type, self._read(said.unit))) | _IDLE
+        for _ in range(_MAX_SLIPS):
+            text, left = said.unit.passage.text, []
+            for mending in islice(self.lexicon.slips.mendings(text, self.lacks_umlauts), _MAX_MENDINGS):
+                unit = said.unit._replace(
+                    passage=self.lexicon.passage(mending.applied(text), self.setting.company)
+                )
+                found = self._read(unit)
+                if stated.issuperset(map(type, found)):
+                    rest = [Said(own, unit, said.update) for own in found if isinstance(own, Unknown)]
+                    if not any(map(self._distance, rest)):
+                        return True
+                    left += rest
+            nearest = min(left, key=self._distance, default=said)
+            if self._distance(nearest) >= self._distance(said):
+                break
+            said = nearest
+        return False
+
+    def _read(self, unit: Unit) -> Sequence[Statement]:
+        if unit.zone == Zone.ROW:
+            return account_of_row(unit.passage, [])
+        return read_sentence(unit.passage, self.setting, unit.zone)
+
+    def _distance(self, said: Said[Unknown]) -> int:
+        """How far it is from being understood."""
+        return len(self.words_left(said)) + (not said.what.topics)
+
+
+def _is_debris(word: Word, passage: Passage) -> bool:
+    """What OCR makes of a bullet, or of a speck."""
+    is_word = len(word.form) > 1 and passage.spelling.knows(word.form)
+    return len(word.form) <= _MAX_DEBRIS_LENGTH and word.form.isalpha() and not is_word
+
+
+def excuses(
+    text: str, layout: Layout, setting: Setting, statements: Statements, lexicon: Lexicon, is_noisy: bool
+) -> Excuses:
+    names = {name.value for name in layout.head.companies}
+    names |= {
+        said.quote() for said in (*statements.of(CompanyNamed), *statements.of(Renamed), *statements.of(Bids))
+    }
+    words = frozenset(word.form for name in names for word in lexicon.passage(name).words)
+    lacks_umlauts = setting.language == "de" and not re.search("[äöü]", text)
+    return Excuses(lexicon, setting, words, is_noisy, lacks_umlauts, len(text.rstrip()))
