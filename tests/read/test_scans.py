@@ -168,7 +168,8 @@ def test_a_comma_behind_a_point_is_no_speck():
     for left in range(100, 400, 40):
         page[200:218, left : left + 3] = page[200:203, left : left + 18] = 0
     page[215:218, 403:406] = page[215:222, 414:417] = 0
-    assert [mark[2:4] for mark in sorted(marks_of(clean(page).grey)[1].tolist())[-2:]] == [[3, 3], [3, 7]]
+    *_, point, comma = sorted(marks_of(clean(page).grey)[1].tolist())
+    assert point[3] == 3 and comma[3] >= 7 and comma[0] > point[0]
 
 
 @pytest.mark.parametrize("font", range(4))

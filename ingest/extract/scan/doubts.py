@@ -32,7 +32,9 @@ def _shows_ocr_noise(text: str, words: Lexicon) -> bool:
     """A text file does not say that OCR made it, but its garbled words do."""
     if any(not slip.isalpha() or words.spelling.with_umlauts(fold(slip)) for slip in _SLIP.findall(text)):
         return True
-    if any(words.slips.guesses(" ".join(_WITH_A_DIGIT.findall(text)))):
+    with_a_digit = " ".join(_WITH_A_DIGIT.findall(text))
+    forms = map(words.spelling.form, with_a_digit.split())
+    if any(words.slips.guesses(with_a_digit)) or any(map(words.spelling.knows, forms)):
         return True
     misspelt = (
         word for word in set(re.findall(r"[^\W\d]{5,}", text)) if words.spelling.form(word) != fold(word)
