@@ -115,6 +115,12 @@ class Passage:
         return Span(0, len(self.text))
 
     @cached_property
+    def common_words(self) -> dict[str, int]:
+        """How many it has of each language."""
+        words = self.text.lower().split()
+        return {code: sum(map(own.__contains__, words)) for code, own in self.notation.common_words.items()}
+
+    @cached_property
     def is_sentence(self) -> bool:
         """Running words, and not a name, a label or an entry of a menu."""
         if len(self.words) < 3:

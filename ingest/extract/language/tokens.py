@@ -22,8 +22,8 @@ _MARK = r"[\W_]"
 _INFIX = re.compile(r"(?<!\d)[\W_]|[\W_](?!\d)|[^\w.,']|_")
 _MAX_WORD_LENGTH = 120
 _ENDLESS_WORD = re.compile(rf"(\S{{{_MAX_WORD_LENGTH}}})\S")
-# Without one of these before a further word, a paragraph is one sentence.
-_MAY_END = re.compile(r"(?:[.,](?!\d)|(?<!\d)[.,]|[!?\n]).*?\w", re.S)
+# A paragraph is one sentence, unless it has a bullet, or such a mark before a word that is not all small.
+_MAY_END = re.compile(r"\n[-•*]|(?:[.,](?!\d)|(?<!\d)[.,]|[!?\n])[\W_]*+(?![a-zäöü]+(?![^\W_]))\w")
 # One digit is cut like any other, so all amounts of one shape are cut once.
 _ANY_DIGIT, _CACHE_SIZE = str.maketrans("123456789", "0" * 9), 2000
 # No sentence ends in a mark that stands apart from its last word, or that touches the next number.

@@ -44,7 +44,8 @@ def letterhead(text: str, end: int, lexicon: Lexicon) -> Iterator[Span]:
 def _of_a_letterhead(line: str, is_attached: bool, awaits_value: bool, lexicon: Lexicon) -> tuple[bool, bool]:
     """Whether a line is, and whether it is a label whose value follows."""
     is_known = bool(lexicon.notation.furniture.fullmatch(line))
-    if not (is_known or is_attached or ":" in line):
+    before, colon, _ = line.partition(":")
+    if not (is_known or is_attached or (colon and lexicon.passage(before).has(tag.Heading.META))):
         return False, False
     passage = lexicon.passage(line)
     label = passage.after(0, tag.Heading.META)

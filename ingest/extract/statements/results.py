@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from ingest.extract.language import tags as tag
 from ingest.extract.language.passage import Cue, Passage
@@ -25,6 +26,7 @@ from ingest.extract.values.names import names_with_legal_form
 _LISTS = (tag.Result.SIZE, tag.Result.STRIKE, tag.Result.PRICE, tag.Result.EQUALIZATION)
 _OPTIONS = (tag.Product.OPTION, tag.Product.BASKET_OPTION)
 _HAS_FIGURE = re.compile(rf"\d[.,]\d|=|{ARROW.pattern}")
+_CACHE_SIZE = 200
 _RULE = "result.product"
 _TYPED_BY_SECTION = frozenset({Stray, Unadjusted})
 
@@ -52,8 +54,9 @@ class Above:
         return tuple(code.value for code in self.codes)
 
 
-def read_row(row: Passage, above: Above) -> tuple[list[Statement], Above]:
-    """The row's statements, and what it leaves to the next."""
+@lru_cache(_CACHE_SIZE)
+def read_row(row: Passage, above: Above) -> tuple[Sequence[Statement], Above]:
+    """The row's statements, and what it leaves to the next. Headings such as "Options" recur."""
     if parts := list(figures.basket_parts(row)):
         return list(parts), above
     labels = row.find(*SINGLE_VALUES, *_LISTS)

@@ -1,5 +1,6 @@
 """The little of its document that the reading of a sentence depends on."""
 
+from operator import itemgetter
 from typing import NamedTuple
 
 from ingest.extract.language import tags as tag
@@ -23,11 +24,8 @@ def setting_of(layout: Layout, notation: Notation) -> Setting:
     """The language is that of the announcement: a German text may stand in an English page."""
     units = [unit for unit in layout.units if unit.zone != Zone.MARGIN]
     prose = [unit for unit in units if unit.zone == Zone.PROSE and unit.passage.is_sentence]
-    words = (
-        " ".join(unit.passage.text for unit in (prose or layout.units)[:_MAX_SAMPLE_UNITS]).lower().split()
-    )
-    common = notation.common_words
-    language = max(common, key=lambda code: sum(map(common[code].__contains__, words)))
+    sample = [unit.passage.common_words for unit in (prose or layout.units)[:_MAX_SAMPLE_UNITS]]
+    language = max(notation.common_words, key=lambda code: sum(map(itemgetter(code), sample)))
     return Setting(language, _is_deal(units), layout.company)
 
 
