@@ -17,9 +17,9 @@ from ingest.rules.schema import Ocr
 _WORD = re.compile(r"[^\W_]+(?:[&@][a-z]+)?")
 _VOWEL = re.compile("(?i)[aou]")
 _SPECK = re.compile(r"\s?[.,:;()\t]\s?")
-# A long word may have two slips or be a compound. A shorter one would too often be another real word.
+# Only a long word is taken for a compound, since short ones form by chance.
 _LONG_WORD, _MAX_WORD_LENGTH = 11, 30
-_CACHE_SIZE = 5000
+_MAX_DIGITS, _CACHE_SIZE = 2, 5000
 
 
 class Mending(NamedTuple):
@@ -71,8 +71,8 @@ class Slips:
         return (other for other in others if self._spelling.knows(fold(other)))
 
     def _are_halves(self, first: str, second: str) -> bool:
-        is_word = [len(half) > 1 and self._spelling.knows(fold(half)) for half in (first, second)]
-        return not all(is_word) and self._is_a_word(fold(first + second))
+        halves = fold(first), fold(second)
+        return not all(map(self._stands_alone, halves)) and self._is_a_word("".join(halves))
 
     def _may_follow(self, first: str, second: str) -> bool:
         before, after = (self._spelling.parts(self._spelling.form(word)) for word in (first, second))
@@ -86,7 +86,7 @@ class Slips:
         if self._spelling.knows(form := self._spelling.form(written)):
             # Any run of a phrase's words is known, but German joins no small word to another.
             is_two = not self._notation.small_words.isdisjoint(self._spelling.parts(form))
-            return list(self._splits(written)) * is_two
+            return list(self._splits(written)) if is_two and form not in self._vocabulary.small else []
         meant = sorted(self._meant(fold(written)))
         return [
             *(other if written[0].islower() else other.capitalize() for other in meant),
@@ -94,13 +94,12 @@ class Slips:
         ]
 
     def _meant(self, word: str) -> set[str]:
+        """One slip back, or two if the first of them takes a digit out."""
         once = self._one_slip_back(word)
-        meant = set(filter(self._is_a_word, once))
-        if meant or (len(word) < _LONG_WORD and word.isalpha()):
-            return meant
-        return {
-            twice for other in once for twice in self._one_slip_back(other) if self._spelling.knows(twice)
-        }
+        digits = _digits(word)
+        lettered = (other for other in once if 0 < digits <= _MAX_DIGITS and _digits(other) < digits)
+        twice = (other for first in lettered for other in self._one_slip_back(first))
+        return set(filter(self._is_a_word, once)) or set(filter(self._spelling.knows, twice))
 
     def _splits(self, written: str) -> Iterator[str]:
         """Two long words under one capital are a German compound, and have lost no space."""
@@ -124,3 +123,7 @@ class Slips:
             if word.startswith(read, place)
             for printed in choices
         }
+
+
+def _digits(word: str) -> int:
+    return sum(map(str.isdigit, word))

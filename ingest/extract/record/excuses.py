@@ -26,7 +26,9 @@ from ingest.extract.statements.types import (
     Unknown,
 )
 
-_MAX_SLIPS, _MAX_MENDINGS, _MAX_DEBRIS_LENGTH = 8, 40, 2
+_MAX_DEBRIS_LENGTH = 2
+# Each mending costs a reading. Beyond these, a text is too garbled to be excused.
+_MAX_SENTENCES, _MAX_WORDS_LEFT, _MAX_SLIPS, _MAX_MENDINGS = 60, 20, 6, 30
 # A record is the same with one more of these.
 _IDLE = {Harmless, Decided, Adjusts, CompanyNamed}
 
@@ -39,6 +41,8 @@ class Excuses:
     names: frozenset[str]
     is_noisy: bool
     lacks_umlauts: bool
+    # Where the last sentence begins whose slips are undone.
+    last_tried: int
     # Where the text ends. A copy may break off in the middle of a word.
     end: int
 
@@ -67,6 +71,8 @@ class Excuses:
 
     def _is_misread(self, said: Said[Unknown]) -> bool:
         """Whether it is understood, and says no more, once OCR's usual slips are undone one by one."""
+        if said.unit.start > self.last_tried or self._distance(said) > _MAX_WORDS_LEFT:
+            return False
         stated = set(map(type, self._read(said.unit))) | _IDLE
         for _ in range(_MAX_SLIPS):
             text, left = said.unit.passage.text, []
@@ -111,4 +117,5 @@ def excuses(
     }
     words = frozenset(word.form for name in names for word in lexicon.passage(name).words)
     lacks_umlauts = setting.language == "de" and not re.search("[äöü]", text)
-    return Excuses(lexicon, setting, words, is_noisy, lacks_umlauts, len(text.rstrip()))
+    last_tried = statements.of(Unknown)[:_MAX_SENTENCES][-1].unit.start
+    return Excuses(lexicon, setting, words, is_noisy, lacks_umlauts, last_tried, len(text.rstrip()))

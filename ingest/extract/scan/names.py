@@ -7,6 +7,7 @@ from rapidfuzz import process
 from rapidfuzz.distance import Levenshtein
 
 from ingest.extract.language.notation import Notation
+from ingest.extract.language.spelling import fold
 from ingest.model.notice import Finding, Notice, doubt
 
 _DOTTED_FORM = re.compile(r"(?<= )(?=\S*\.)((?:[A-Za-z][.,-]){1,3}[A-Z])[.,]?$")
@@ -54,7 +55,7 @@ def _by_letters(name: str, text: str) -> list[str]:
         for other, edits, _ in process.extract(
             own, list(words), scorer=Levenshtein.distance, score_cutoff=2, limit=None
         )
-        if other not in name and other.lower() != own.lower() and not _GARBLED.search(other)
+        if other not in name and fold(other) != fold(own) and not _GARBLED.search(other)
         if name.replace(own, other) in flat
         or (len(own) >= _LONG_WORD and edits == 1 and other.istitle() and len(own) == len(other))
     ]

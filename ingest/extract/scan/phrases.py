@@ -22,6 +22,7 @@ _REACH = 60
 _MAX_READINGS, _MAX_MENDINGS = 40, 2000
 _OF_A_NAME = ("company", "name", "bidder", "distributed")
 _TELLING = tuple(set(tag.Tag.__subclasses__()) - {tag.Link, tag.Topic})
+# These are not risked, however unlikely.
 _GRAVE = {
     tag.State.PENDING,
     tag.State.CANCELLED,
@@ -57,9 +58,9 @@ def broken_phrases(
     completing = ((own, cues) for own in mendings if (cues := _completed(text, own, lexicon)))
     for mending, cues in islice(completing, _MAX_READINGS):
         (at, mended), other = mending, read(Proof(replace(document, text=mending.applied(text)), [], []))
-        # A mending that leaves the notice in doubt is most likely wrong, but a grave one is not risked.
-        is_grave = any(cue.tag in _GRAVE for cue in cues)
-        if values_of(other) != values_of(notice) and (other.status != "needs_review" or is_grave):
+        # Two letters make a cue by chance, and a reading that is in doubt is most likely wrong.
+        is_likely = other.status != "needs_review" and any(cue.end - cue.start > 2 for cue in cues)
+        if values_of(other) != values_of(notice) and (is_likely or any(cue.tag in _GRAVE for cue in cues)):
             readings = [text[at.start : at.end], mended]
             message = f"'{readings[0]}' may read '{mended}', which would change the record"
             yield Quoted(doubt("ocr", None, message, readings), at)
