@@ -141,3 +141,7 @@ def test_a_name_in_capitals_is_no_other_spelling():
 def test_a_label_that_ran_into_its_cell_is_no_part_of_the_name():
     assert read_as_ocr(TEXT.replace("Company\t", "Company")).status == "needs_review"
     assert read_as_ocr(TEXT.replace("ISIN\t", "ISIN")).company == "Nordlicht Energie SE"
+
+
+def test_a_share_class_keeps_its_dashes():
+    assert read_as_ocr(sheet(company="NORDLICHT AG -VZ-")).company == "NORDLICHT AG -VZ-"

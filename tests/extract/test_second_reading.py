@@ -3,10 +3,12 @@ import re
 import pytest
 
 from ingest import rules
+from ingest.extract.language.lexicon import lexicon
 from ingest.extract.language.notation import notation
 from ingest.extract.pipeline import extract
-from ingest.extract.scan.mentions import name_places
+from ingest.extract.scan.mentions import _by_letter, _Mention, name_places
 from ingest.extract.scan.readings import Reading, Readings, with_shapes
+from ingest.extract.scan.second_look import _only_word
 from ingest.read.document import Document, Glyph, Piece, Shape
 from tests.helpers import sheet
 
@@ -201,3 +203,26 @@ def test_a_code_whose_letters_show_no_case_is_read_in_capitals():
 def test_a_name_that_lost_the_spaces_around_a_mark_is_found_at_each_mention():
     text = sheet().replace("Nordlicht Energie SE", "NORDI & C. S.P.A.").replace("I & C", "I&C", 1)
     assert scanned(text, "I&C", "I & C").company == "NORDI & C. S.P.A."
+
+
+def test_a_code_is_not_settled_by_spelling_a_word():
+    words = lexicon(rules.load())
+    assert _only_word(Readings(["DATF"], [Reading("DATE", 0.7)]), words) is None
+    assert _only_word(Readings(["datf"], [Reading("date", 0.7)]), words)[0] == "date"
+
+
+def mention(tesseract, *seconds):
+    return _Mention([], tesseract, [Reading(text, 0.8) for text in seconds])
+
+
+def test_tesseract_has_a_say_on_the_plain_letters_of_a_name_with_accents():
+    wrong, right = "Sähkö Oyi", "Sähkö Oyj"
+    mentions = [mention("Sahko Oyj", wrong, wrong, wrong), mention("Sahko Oyj", wrong, right, right)]
+    assert not _by_letter(wrong, mentions)[1]
+    assert _by_letter(right, [mention("Sahko Oyj", right)]) == (right, True)
+
+
+def test_an_accent_that_both_recognisers_saw_is_not_outvoted():
+    plain = mention("Aland AB", *["Aland AB"] * 3)
+    assert not _by_letter("Aland AB", [mention("Äland AB", "Aland AB", "Åland AB", "Aland AB"), plain])[1]
+    assert _by_letter("Aland AB", [mention("Äland AB", *["Aland AB"] * 3), plain]) == ("Aland AB", True)

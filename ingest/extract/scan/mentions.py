@@ -110,7 +110,7 @@ def _places(mentions: list[_Mention], document: Document) -> Iterator[Place]:
         own for own in mentions if any(fuzz.ratio(bare(likeliest), bare(text)) >= _SAME for text in own.texts)
     ]
     votes = _votes(mentions)
-    name, is_clear = _by_letter(likeliest, votes)
+    name, is_clear = _by_letter(likeliest, mentions)
     loosely = r"\W*".join(own if own.isascii() else ".{1,2}" for own in re.findall(r"\w", name))
     is_backed = any(re.fullmatch(loosely, _core(own.written), re.I) for own in mentions) or (
         sum(bare(name) in map(bare, own.texts) for own in mentions) > 1
@@ -127,32 +127,47 @@ def _votes(mentions: list[_Mention]) -> Counter[str]:
     """Tesseract votes only on a name without accents, since it has few."""
     votes: Counter[str] = Counter()
     for mention in mentions:
-        for text, confidence in mention.second:
-            votes[_core(text)] += round(100 * confidence) + 1
+        for reading in mention.second:
+            votes[_core(reading.text)] += _weight(reading)
     if votes.most_common(1)[0][0].isascii():
         for mention in mentions:
             votes[_core(mention.written)] += _TESSERACT
     return votes
 
 
-def _by_letter(likeliest: str, votes: Counter[str]) -> tuple[str, bool]:
+def _by_letter(likeliest: str, mentions: list[_Mention]) -> tuple[str, bool]:
     """What most readings have at each place of the likeliest one, and whether each lead is clear."""
     places: list[Counter[str]] = [Counter() for _ in likeliest]
-    for text, weight in votes.items():
-        own = list(likeliest)
-        for step, source, target in [
-            (s.tag, s.src_pos, s.dest_pos) for s in Levenshtein.editops(likeliest, text)
-        ][::-1]:
-            letter = text[target] if step != "delete" else ""
-            if source == len(own):
-                own[-1] += letter
-            else:
-                own[source] = letter + own[source] * (step == "insert")
-        for place, written in zip(places, own, strict=True):
-            place[written] += weight
+    # An accent fades far more often than two recognisers see one that is not there.
+    accented = set()
+    for mention in mentions:
+        first, *seconds = (_aligned(likeliest, text) for text in mention.texts)
+        for index, place in enumerate(places):
+            for letters, reading in zip(seconds, mention.second, strict=True):
+                place[letters[index]] += _weight(reading)
+            place[first[index]] += _TESSERACT * likeliest[index].isascii()
+            if not (first[index].isascii() or all(letters[index].isascii() for letters in seconds)):
+                accented.add(index)
     ranked = [place.most_common(2) for place in places]
     is_clear = all(len(two) < 2 or two[0][1] >= _LEAD * two[1][1] for two in ranked)
-    return "".join(two[0][0] for two in ranked), is_clear
+    has_lost = any(ranked[index][0][0].isascii() for index in accented)
+    return "".join(two[0][0] for two in ranked), is_clear and not has_lost
+
+
+def _aligned(model: str, text: str) -> list[str]:
+    """What the text has in the place of each of the model's letters."""
+    own = list(model)
+    for step in list(Levenshtein.editops(model, text))[::-1]:
+        letter = text[step.dest_pos] if step.tag != "delete" else ""
+        if step.src_pos == len(own):
+            own[-1] += letter
+        else:
+            own[step.src_pos] = letter + own[step.src_pos] * (step.tag == "insert")
+    return own
+
+
+def _weight(reading: Reading) -> int:
+    return round(100 * reading.confidence) + 1
 
 
 def _respelt(mention: _Mention, name: str, document: Document) -> list[tuple[list[Piece], str]]:

@@ -11,7 +11,7 @@ from ingest.extract.language.spelling import fold
 from ingest.model.notice import Finding, Notice, doubt
 
 _DOTTED_FORM = re.compile(r"(?<= )(?=\S*\.)((?:[A-Za-z][.,-]){1,3}[A-Z])[.,]?$")
-_SPECK = re.compile(r"""^\W+|(?<= )[.,'](?![a-z\d])|[;:=~*_|!°"\[\]{}]|\((?!.*\))|(?<=[A-Za-z])-$""")
+_SPECK = re.compile(r"""^\W+|(?<= )[.,'](?![a-z\d])|[;:=~*_|!°"\[\]{}]|\((?!.*\))""")
 _VARIED = re.compile(r"[()]|\W+$|\.(?= )|[.,](?= ?\S{1,6}$)")
 _WORD = re.compile(r"[^\W_]{3,}")
 # A digit or a capital among small letters.

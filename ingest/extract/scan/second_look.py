@@ -106,6 +106,9 @@ def misread_words(
 
 
 def _only_word(readings: Readings, lexicon: Lexicon) -> tuple[str, str] | None:
+    """A code may spell a word by chance, as TAGE does."""
+    if any(map(codes_in, readings.distinct())):
+        return None
     words = [
         text
         for text in readings.distinct()
