@@ -145,3 +145,8 @@ def test_a_label_that_ran_into_its_cell_is_no_part_of_the_name():
 
 def test_a_share_class_keeps_its_dashes():
     assert read_as_ocr(sheet(company="NORDLICHT AG -VZ-")).company == "NORDLICHT AG -VZ-"
+
+
+@pytest.mark.parametrize(("header", "status"), [("Suedlicht", "accepted"), ("Südlícht", "needs_review")])
+def test_an_umlaut_may_be_spelt_out_but_a_stray_accent_is_a_doubt(header, status):
+    assert read_as_ocr(sheet(company="Südlicht SE").replace("Südlicht", header, 1)).status == status

@@ -55,10 +55,15 @@ def _by_letters(name: str, text: str) -> list[str]:
         for other, edits, _ in process.extract(
             own, list(words), scorer=Levenshtein.distance, score_cutoff=2, limit=None
         )
-        if other not in name and fold(other) != fold(own) and not _GARBLED.search(other)
+        if other not in name and not _is_the_same_word(own, other) and not _GARBLED.search(other)
         if name.replace(own, other) in flat
         or (len(own) >= _LONG_WORD and edits == 1 and other.istitle() and len(own) == len(other))
     ]
+
+
+def _is_the_same_word(a: str, b: str) -> bool:
+    """In other capitals, or with an umlaut spelt out. An accent that only one has is a difference."""
+    return a.lower() == b.lower() or (fold(a) == fold(b) and len(a) != len(b))
 
 
 def _by_marks(name: str, text: str) -> list[str]:
