@@ -1,7 +1,6 @@
 """The slips that OCR makes, and what a text would read without one of them."""
 
 import re
-from collections import defaultdict
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import pairwise, permutations
@@ -10,7 +9,7 @@ from typing import NamedTuple
 from ingest.extract.language.notation import Notation
 from ingest.extract.language.phrases import Phrases
 from ingest.extract.language.spans import Span
-from ingest.extract.language.spelling import Spelling, fold
+from ingest.extract.language.spelling import Spelling, fold, one_slip_back
 from ingest.extract.language.vocabulary import Vocabulary
 from ingest.rules.schema import Ocr
 
@@ -36,13 +35,8 @@ class Slips:
     ) -> None:
         self._notation, self._spelling = notation, spelling
         self._vocabulary, self._phrases = vocabulary, phrases
-        # By what was read, what may have been printed. A thin letter may be lost altogether.
-        self._printed: dict[str, set[str]] = defaultdict(set, {"": set(ocr.thin_letters)})
-        for read, printed in (pair for group in ocr.alike_letters for pair in permutations(group.split(), 2)):
-            self._printed[read].add(printed)
-        for printed, readings in ocr.misread_letters.items():
-            for read in readings:
-                self._printed[read].add(fold(printed))
+        alike = (pair for group in ocr.alike_letters for pair in permutations(group.split(), 2))
+        self._slips = {*alike, *spelling.misread, *(("", lost) for lost in ocr.thin_letters)}
         self._guesses = lru_cache(_CACHE_SIZE)(self._guess)
 
     def mendings(self, text: str, lacks_umlauts: bool = False) -> Iterator[Mending]:
@@ -95,10 +89,10 @@ class Slips:
 
     def _meant(self, word: str) -> set[str]:
         """One slip back, or two if the first of them takes a digit out."""
-        once = self._one_slip_back(word)
+        once = set(one_slip_back(word, self._slips))
         digits = _digits(word)
         lettered = (other for other in once if 0 < digits <= _MAX_DIGITS and _digits(other) < digits)
-        twice = (other for first in lettered for other in self._one_slip_back(first))
+        twice = (other for first in lettered for other in one_slip_back(first, self._slips))
         return set(filter(self._is_a_word, once)) or set(filter(self._spelling.knows, twice))
 
     def _splits(self, written: str) -> Iterator[str]:
@@ -114,15 +108,6 @@ class Slips:
 
     def _is_a_word(self, form: str) -> bool:
         return self._spelling.knows(form) or (len(form) >= _LONG_WORD and bool(self._vocabulary.topics(form)))
-
-    def _one_slip_back(self, word: str) -> set[str]:
-        return {
-            word[:place] + printed + word[place + len(read) :]
-            for read, choices in self._printed.items()
-            for place in range(len(word) + 1)
-            if word.startswith(read, place)
-            for printed in choices
-        }
 
 
 def _digits(word: str) -> int:

@@ -29,6 +29,15 @@ def outline_of(word: str) -> str:
     return fold(word).translate(_AS_ONE_STROKE)
 
 
+def one_slip_back(word: str, slips: Iterable[tuple[str, str]]) -> Iterator[str]:
+    """Each slip is what was read, and what may have been printed."""
+    for read, printed in slips:
+        place = word.find(read)
+        while place >= 0:
+            yield word[:place] + printed + word[place + len(read) :]
+            place = word.find(read, place + 1)
+
+
 class Spelling:
     def __init__(
         self,
@@ -46,7 +55,7 @@ class Spelling:
             for first in range(len(phrase) - 1):
                 for last in range(first + 2, len(phrase) + 1):
                     self._compounds.setdefault("".join(phrase[first:last]), phrase[first:last])
-        self._misread = [(wrong, fold(letter)) for letter, others in misread.items() for wrong in others]
+        self.misread = [(wrong, fold(letter)) for letter, others in misread.items() for wrong in others]
         self.knows = frozenset({*self._words, *self._compounds}).__contains__
         self._openings = {word[:3] for word in self._words}
         self._long = sorted(
@@ -74,22 +83,15 @@ class Spelling:
 
     def with_umlauts(self, word: str) -> str | None:
         """The one known word of which a recogniser without umlauts and ß would make this."""
-        once = set(self._one_letter_back(word))
+        once = set(one_slip_back(word, self.misread))
         meant = set(filter(self.knows, once)) or {
             twice
             for other in once
             if other[:3] in self._openings
-            for twice in self._one_letter_back(other)
+            for twice in one_slip_back(other, self.misread)
             if self.knows(twice)
         }
         return min(meant, key=lambda other: (-len(other), other), default=None)
-
-    def _one_letter_back(self, word: str) -> Iterator[str]:
-        for wrong, right in self._misread:
-            place = word.find(wrong)
-            while place >= 0:
-                yield word[:place] + right + word[place + len(wrong) :]
-                place = word.find(wrong, place + 1)
 
     def _alike(self, initial: str, length: int, limit: int) -> list[str]:
         words = self._long[bisect_left(self._long, initial) : bisect_left(self._long, initial + "\uffff")]

@@ -7,11 +7,7 @@ from ingest.extract.language.spans import Span, overlaps
 from ingest.extract.layout.parts import Zone
 from ingest.extract.record.excuses import Excuses
 from ingest.extract.record.notes import Quoted, shortened
-from ingest.extract.statements.types import (
-    Said,
-    Statements,
-    Unknown,
-)
+from ingest.extract.statements.types import Said, Statements, Unknown
 from ingest.model.notice import UNKNOWN, doubt
 
 _MAX_WORDS_SHOWN = 6
