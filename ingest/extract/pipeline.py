@@ -131,7 +131,9 @@ def _record(proof: Proof, rules: Rules, known: Known, noisy: bool) -> Notice:
     findings = [_placed(finding, proof) for finding in draft.findings]
     if dismissal := [finding for finding in findings if finding.status == "not_a_notice"]:
         return Notice(language=draft.notice.language).with_findings(dismissal)
-    evidence = {field: _evidence(proof, *cited[1:]) for field, cited in draft.citations.items()}
+    evidence = {
+        field: _evidence(proof, own.span, own.rule, own.repair) for field, own in draft.citations.items()
+    }
     notice = draft.notice.model_copy(update={"evidence": evidence})
     notice, doubts = scan_doubts(notice, draft, proof, rules, known, noisy)
     return checked(

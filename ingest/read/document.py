@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from operator import attrgetter
 from typing import Literal, NamedTuple, Protocol
 
+from msgspec import Struct
+
 from ingest.model.notice import Box
 
 # Parts the entries of a news feed.
@@ -15,7 +17,7 @@ SAME_IN_BOTH_CASES = "COSUVWXZ"
 _START = attrgetter("start")
 
 
-class Piece(NamedTuple):
+class Piece(Struct, frozen=True, order=True):
     """A run of text in one place: a line, a table cell or a recognised word."""
 
     start: int

@@ -86,7 +86,7 @@ class Lexicon:
     ) -> list[tuple[int, int, tag.Tag, Wanted]]:
         tokens = self._tokens(clause, ())[1]
         found = _placed(self._wanted(self._masks(tokens), groups), tokens, clause)
-        return [(start, end, own, type(own)) for start, end, own, _ in found if type(own) in groups]
+        return [(cue.start, cue.end, cue.tag, type(cue.tag)) for cue in found if type(cue.tag) in groups]
 
     def _with_cues_of(
         self, words: tuple[Words, ...], groups: tuple[type[tag.Tag], ...]
@@ -196,12 +196,12 @@ def _placed(groups: Mapping[str, list[Cue]], tokens: Sequence[_Token], text: str
     for group, cues in groups.items():
         placed = [
             Cue(
-                tokens[first][0],
-                tokens[last - 1][1],
-                own,
-                gap and Span(tokens[gap.start][0], tokens[gap.end - 1][1]),
+                tokens[cue.start][0],
+                tokens[cue.end - 1][1],
+                cue.tag,
+                cue.gap and Span(tokens[cue.gap.start][0], tokens[cue.gap.end - 1][1]),
             )
-            for first, last, own, gap in cues
+            for cue in cues
         ]
         if group == _LABEL:
             # A cell that ends in "new" does not take the label from the row "ISIN" below it.

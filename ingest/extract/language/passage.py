@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from operator import itemgetter
-from typing import NamedTuple
+from operator import attrgetter
+
+from msgspec import Struct
 
 from ingest.extract.language import tags as tag
 from ingest.extract.language.notation import Notation
@@ -14,10 +15,10 @@ from ingest.extract.language.spelling import Spelling
 Wanted = tag.Tag | type[tag.Tag]
 """A tag, or a whole group."""
 _MAX_LINK_LENGTH = 60
-_START = itemgetter(0)
+_START = attrgetter("start")
 
 
-class Word(NamedTuple):
+class Word(Struct, frozen=True):
     start: int
     end: int
     form: str
@@ -25,7 +26,7 @@ class Word(NamedTuple):
     topics: frozenset[tag.Topic]
 
 
-class Cue(NamedTuple):
+class Cue(Struct, frozen=True):
     """A phrase of the rules. The words of its `gap`, if it has one, are not part of it."""
 
     start: int

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from ingest.extract.language import tags as tag
 from ingest.extract.language.lexicon import Lexicon
 from ingest.extract.language.passage import Cue, Passage
@@ -60,7 +62,7 @@ def _around(stretch: str, position: int, lexicon: Lexicon) -> tuple[list[Cue], l
 def _run(window: Passage, position: int) -> list[Cue]:
     """The cues around a position, as far as nothing but marks and small words stand between them."""
     named = window.find(*_OWNERS, OLD, NEW)
-    bare = [cue._replace(tag=_BARE[cue.tag]) for cue in window.find(*_BARE) if not within(cue, named)]
+    bare = [replace(cue, tag=_BARE[cue.tag]) for cue in window.find(*_BARE) if not within(cue, named)]
     rest = window.without(window.find(tag.Link, tag.Isin.HEADING))
     runs: list[list[Cue]] = []
     for cue in sorted(named + bare, key=lambda cue: cue.start):

@@ -1,9 +1,10 @@
 """The parts into which a document is cut. All offsets count in the document's text."""
 
-from dataclasses import dataclass
 from decimal import Decimal
 from enum import Enum, auto
 from typing import Literal, NamedTuple
+
+from msgspec import Struct
 
 from ingest.extract.language import tags as tag
 from ingest.extract.language.passage import Passage
@@ -37,7 +38,7 @@ class Zone(Enum):
     ROW = auto()
 
 
-class Unit(NamedTuple):
+class Unit(Struct, frozen=True):
     """A sentence or a row. Those of one paragraph share its number."""
 
     start: int
@@ -57,8 +58,7 @@ class Listing(NamedTuple):
     row: tag.Tag
 
 
-@dataclass(frozen=True)
-class Head:
+class Head(Struct, frozen=True):
     """The title, or a sheet's header. `read` is all of it that needs no further reading."""
 
     family: Family | None = None
@@ -108,8 +108,7 @@ class PriceRow(NamedTuple):
     price: Amount | None
 
 
-@dataclass(frozen=True)
-class Layout:
+class Layout(Struct, frozen=True):
     head: Head
     formula: list[FormulaLine]
     table: list[TableRow]

@@ -38,7 +38,7 @@ def read_sheet(text: str, document: Document, lexicon: Lexicon) -> Head | None:
     if not _SUBJECT & labels.keys():
         message = "the sheet's header table was not found; read the original, not a copy of its text"
         return Head(findings=(doubt("table", None, message),)) if tag.Label.TITLE in labels else None
-    fixed = sorted(cue for cue in labels.values() if cue.tag not in PRODUCT_ROWS)
+    fixed = sorted((cue for cue in labels.values() if cue.tag not in PRODUCT_ROWS), key=lambda cue: cue.start)
     first_row = min([fixed[-1].end, *(cue.start for cue in labels.values() if cue.tag in PRODUCT_ROWS)])
     rows = read_product_rows(passage, first_row, labels.get(tag.Label.COMPANY), document, lexicon)
     starts = sorted([*(cue.start for cue in fixed), *(span.start for span in rows.spans)])

@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterator, Sequence, Set
-from dataclasses import dataclass
 from itertools import islice, product
 from typing import NamedTuple
+
+from msgspec import Struct
 
 from ingest.extract.language import tags as tag
 from ingest.extract.language.lexicon import Lexicon
@@ -101,8 +102,7 @@ def _by_product(columns: list[Column], row: _Row) -> Iterator[TableRow]:
         yield TableRow({(CODE, OLD): code, **({(CODE, NEW): new_code} if new_code else {}), **values})
 
 
-@dataclass(frozen=True)
-class _Reader:
+class _Reader(Struct, frozen=True):
     text: str
     lexicon: Lexicon
 

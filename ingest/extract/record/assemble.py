@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from ingest.extract.language.lexicon import Lexicon
 from ingest.extract.language.spans import Span, overlaps
 from ingest.extract.layout.parts import Layout, Unit, Zone
@@ -107,8 +109,8 @@ def assemble(
     ]
     citations = {note.field: note for note in notes if isinstance(note, Citation)}
     if result and published.value and result.currency != published.value.currency:
-        citations["result.close"] = citations["result.close"]._replace(
-            repair="in pence, as the printed R-factor shows"
+        citations["result.close"] = replace(
+            citations["result.close"], repair="in pence, as the printed R-factor shows"
         )
     by_factor = fits_factor(events.value, result)
     terms = [cited.span for field, cited in citations.items() if by_factor and _is_a_term(field)]

@@ -4,6 +4,8 @@ from calendar import MONDAY
 from collections.abc import Iterator
 from datetime import date, timedelta
 
+from msgspec.structs import replace
+
 from ingest.extract.language import tags as tag
 from ingest.extract.layout.parts import Head
 from ingest.extract.record.notes import Found, Note, about, cite, prevailing
@@ -72,7 +74,7 @@ def _settlement_days(head: Head, statements: Statements, log: Log) -> list[Day]:
 
 def _of_the_header(day: Written, other: Day) -> Day:
     """The header's date competes like any other. Its place counts from the document's start."""
-    return Said(Dated(day, Standing.STATED, tag.Date.EX, True), other.unit._replace(start=0), date.min)
+    return Said(Dated(day, Standing.STATED, tag.Date.EX, True), replace(other.unit, start=0), date.min)
 
 
 def _ex_dates(head: Head, statements: Statements, log: Log, page_date: date | None) -> list[Day]:

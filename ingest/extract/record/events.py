@@ -1,10 +1,12 @@
 """Puts kinds, sums and ratios together into events."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 from typing import Any, NamedTuple
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from ingest.extract.language import tags as tag
 from ingest.extract.language.notation import Notation
@@ -51,8 +53,7 @@ _SAME_RATIO = Fraction(1, 200)
 Ratios = dict[str | None, list[Stated]]
 
 
-@dataclass(frozen=True)
-class Given:
+class Given(Struct, frozen=True):
     """What the events are read from, besides their sums and ratios."""
 
     statements: Statements

@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import islice
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from ingest.extract.language import tags as tag
 from ingest.extract.language.lexicon import Lexicon
@@ -34,8 +36,7 @@ _MAX_SENTENCES, _MAX_WORDS_LEFT, _MAX_SLIPS, _MAX_MENDINGS = 60, 20, 6, 30
 _IDLE = {Harmless, Decided, Adjusts, CompanyNamed}
 
 
-@dataclass(frozen=True)
-class Excuses:
+class Excuses(Struct, frozen=True):
     lexicon: Lexicon
     setting: Setting
     # The words of the names that the document gives in full somewhere.
@@ -78,8 +79,8 @@ class Excuses:
         for _ in range(_MAX_SLIPS):
             text, left = said.unit.passage.text, []
             for mending in islice(self.lexicon.slips.mendings(text, self.lacks_umlauts), _MAX_MENDINGS):
-                unit = said.unit._replace(
-                    passage=self.lexicon.passage(mending.applied(text), self.setting.company)
+                unit = replace(
+                    said.unit, passage=self.lexicon.passage(mending.applied(text), self.setting.company)
                 )
                 found = self._read(unit)
                 if stated.issuperset(map(type, found)):

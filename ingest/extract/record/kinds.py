@@ -1,6 +1,6 @@
 """Which kinds of event a document speaks of, and which of them its title names."""
 
-from dataclasses import dataclass
+from msgspec import Struct
 
 from ingest.extract.language import tags as tag
 from ingest.extract.statements.types import KindNamed, Said, Statements
@@ -26,8 +26,7 @@ _VAGUE: dict[tag.Tag, tuple[str, set[str]]] = {
 }
 
 
-@dataclass(frozen=True)
-class Kinds:
+class Kinds(Struct, frozen=True):
     """`mentions` are in the order of each kind's first. `meant` is what each cue stands for here."""
 
     mentions: dict[str, list[Said[KindNamed]]]

@@ -1,8 +1,10 @@
 """A notice's sums by role, so that one which no term has taken is noticed."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
 from typing import Self
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from ingest.extract.language import tags as tag
 from ingest.extract.record.notes import MAX_READINGS, Found, Note, Unproven, about, cite, prevailing
@@ -22,8 +24,7 @@ UNNAMED = None
 _OF_A_PAYOUT = (tag.Amount.ORDINARY, tag.Amount.DIVIDEND, tag.Amount.SPECIAL, UNNAMED)
 
 
-@dataclass(frozen=True)
-class Ledger:
+class Ledger(Struct, frozen=True):
     """`aside` are sums that are no terms: nominal values, fees, and earlier years' dividends."""
 
     open: tuple[Sum, ...]

@@ -1,9 +1,10 @@
 """What a part of the record comes with: where its values stood, and what is doubted."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass
 from datetime import date
 from typing import Generic, NamedTuple, TypeVar
+
+from msgspec import Struct
 
 from ingest.extract.language.spans import Placed, Span
 from ingest.extract.statements.types import Said, Standing, Statement, Term
@@ -14,7 +15,7 @@ MAX_READINGS = 5
 _MAX_QUOTE_LENGTH = 240
 
 
-class Citation(NamedTuple):
+class Citation(Struct, frozen=True):
     field: str
     span: Span
     rule: str
@@ -49,8 +50,7 @@ Value_co = TypeVar("Value_co", covariant=True)
 Revisable = TypeVar("Revisable", bound=Term)
 
 
-@dataclass(frozen=True)
-class Found(Generic[Value_co]):
+class Found(Struct, Generic[Value_co], frozen=True):
     value: Value_co
     notes: Sequence[Note] = ()
 

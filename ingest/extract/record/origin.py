@@ -4,7 +4,8 @@ It is dismissed only on clear signs, since nobody looks at a dismissed document 
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+
+from msgspec import Struct
 
 from ingest.extract.language import tags as tag
 from ingest.extract.layout.parts import Family, Layout, Unit, Zone
@@ -31,8 +32,7 @@ _DISMISSAL = "not a corporate-action notice"
 _NOT_EUREX = "nothing in it shows that it is Eurex's"
 
 
-@dataclass(frozen=True)
-class _Case:
+class _Case(Struct, frozen=True):
     """`signs` has the first words of each sign in the document, and `in_head` of those up to its title."""
 
     layout: Layout

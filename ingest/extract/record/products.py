@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from decimal import Decimal
-from typing import NamedTuple
 
+from msgspec import Struct
 from rapidfuzz.distance import Hamming
 
 from ingest.extract.language import tags as tag
@@ -24,7 +24,7 @@ _OPTIONS = {tag.Product.OPTION, tag.Product.BASKET_OPTION}
 _MAX_PRODUCTS = 200
 
 
-class _Mention(NamedTuple):
+class _Mention(Struct, frozen=True):
     code: Code
     type: tag.Tag | None
     rule: str

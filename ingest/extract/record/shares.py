@@ -1,9 +1,10 @@
 """The share terms of an event: which of the notice's ratios is its own, and which way it runs."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
+
+from msgspec.structs import replace
 
 from ingest.engine.arithmetic import add
 from ingest.extract.language import tags as tag

@@ -1,10 +1,11 @@
 """An offer's page is a log. Each sentence belongs to a stage, and the latest stage prevails."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
 from datetime import date
 from itertools import groupby
 from typing import TypeVar
+
+from msgspec import Struct, field
 
 from ingest.extract.language import tags as tag
 from ingest.extract.layout.parts import Layout, Unit, Zone
@@ -35,8 +36,7 @@ Sign = tuple[StageName, Said[Statement]]
 _HEADINGS = (tag.Result.HEADING, tag.Heading.PROCEDURE)
 
 
-@dataclass(frozen=True)
-class Log:
+class Log(Struct, frozen=True):
     """Sentences are known by where they start. One that no stage claims counts as of the latest."""
 
     latest: StageName = "offered"

@@ -257,7 +257,9 @@ def rewritten(document: Document, places: list[Place]) -> Proof:
             continue
         if place := by_start.get(piece.start):
             last = place.pieces[-1]
-            edits.append((piece._replace(end=last.end, box=enclosing(piece.box, last.box)), place.text))
+            edits.append(
+                (Piece(piece.start, last.end, piece.page, enclosing(piece.box, last.box)), place.text)
+            )
         else:
             edits.append((piece, document.text[piece.start : piece.end]))
     text, spans = replaced(document.text, edits)

@@ -1,8 +1,9 @@
 """What a sentence says of sums of money."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import reduce
+
+from msgspec.structs import replace
 
 from ingest.engine.arithmetic import add
 from ingest.extract.language import tags as tag

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
+
+from msgspec.structs import replace
 
 from ingest.extract.language import tags as tag
 from ingest.extract.language.passage import Cue, Passage, pieces_of

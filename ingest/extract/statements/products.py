@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterator, Sequence
 
+from msgspec.structs import replace
+
 from ingest.extract.language import tags as tag
 from ingest.extract.language.passage import Cue, Passage
 from ingest.extract.language.spans import Span, within
@@ -55,7 +57,7 @@ def read_products(sentence: Sentence) -> Iterator[Finds]:
         ):
             # "The ABC contracts", in a notice that has no table of products.
             cue = passage.after(code.end, tag.Product, skip=" -") if sentence.setting.is_deal else None
-            yield Stray(code, cue and cue.tag)
+            yield Stray(code, cue.tag if cue else None)
 
 
 def _bracketed(passage: Passage) -> Iterator[tuple[list[Code], list[Cue]]]:
@@ -109,7 +111,7 @@ def _behind_cues(passage: Passage) -> Iterator[tuple[list[Code], list[Cue]]]:
                     codes,
                     _chain(
                         passage,
-                        [*passage.find(tag.Product, end=cue.start), cue._replace(tag=product_of(cue.tag))],
+                        [*passage.find(tag.Product, end=cue.start), replace(cue, tag=product_of(cue.tag))],
                     ),
                 )
             elif not passage.before(cue.start, tag.Product):

@@ -1,9 +1,10 @@
 """Reads every sentence and row of a layout, so that each ends as statements, as harmless or as unknown."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import date
 from functools import lru_cache
+
+from msgspec.structs import replace
 
 from ingest.extract.language import tags as tag
 from ingest.extract.language.passage import Passage

@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import lru_cache
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from ingest.extract.language import tags as tag
 from ingest.extract.language.passage import Cue, Passage
@@ -34,8 +36,7 @@ _CACHE_SIZE = 200
 _RULE = "result.product"
 
 
-@dataclass(frozen=True)
-class Above:
+class Above(Struct, frozen=True):
     """What the rows above leave to the next: the type of their section, their label and its codes.
 
     A section is `fresh` until a first list of codes has had its figures.

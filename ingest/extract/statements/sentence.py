@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from ingest.extract.language import tags as tag
 from ingest.extract.language.passage import Passage
@@ -17,7 +17,7 @@ from ingest.extract.values.isins import Isin, find_isins
 IFS = (tag.Context.HYPOTHETICAL, tag.Context.WHEN)
 
 
-class Used(NamedTuple):
+class Used(Struct, frozen=True):
     """Words that a reader has understood, beyond the places of its statements."""
 
     start: int
@@ -35,8 +35,7 @@ def places_of(finds: Iterable[Finds]) -> list[Placed]:
     return [item if isinstance(item, Used) else item.at for item in finds]
 
 
-@dataclass(frozen=True)
-class Sentence:
+class Sentence(Struct, frozen=True):
     passage: Passage
     setting: Setting
     days: list[Day]

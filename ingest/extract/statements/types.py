@@ -1,10 +1,11 @@
 """All that a sentence or a row can say. Each statement stands `at` a place in its own passage."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from datetime import date
 from enum import Enum, auto
 from typing import Generic, TypeVar
+
+from msgspec import Struct
 
 from ingest.extract.language import tags as tag
 from ingest.extract.language.passage import Word
@@ -38,25 +39,21 @@ class Party(Enum):
     IN_PASSING = auto()
 
 
-@dataclass(frozen=True)
-class Statement:
+class Statement(Struct, frozen=True):
     at: Placed
 
 
-@dataclass(frozen=True)
-class Term(Statement):
+class Term(Statement, frozen=True):
     """A value that another statement can revise."""
 
     standing: Standing
 
 
-@dataclass(frozen=True)
-class KindNamed(Statement):
+class KindNamed(Statement, frozen=True):
     kind: tag.Tag
 
 
-@dataclass(frozen=True)
-class Cash(Term):
+class Cash(Term, frozen=True):
     """A sum per share. It is `firm` if its cue stands close, and `aside` if another is added to it."""
 
     at: Amount
@@ -75,8 +72,7 @@ class Cash(Term):
     is_reference: bool = False
 
 
-@dataclass(frozen=True)
-class Exchange(Term):
+class Exchange(Term, frozen=True):
     """A ratio of shares, with the kind of event that its own sentence gives it. A `loose` one is a guess."""
 
     at: Ratio
@@ -84,15 +80,13 @@ class Exchange(Term):
     loose: bool = False
 
 
-@dataclass(frozen=True)
-class Dated(Term):
+class Dated(Term, frozen=True):
     at: Day
     role: tag.Tag | None
     of_contracts: bool
 
 
-@dataclass(frozen=True)
-class Identified(Statement):
+class Identified(Statement, frozen=True):
     """An ISIN, the old or the new one if the sentence says so, and the words before it."""
 
     at: Isin
@@ -100,19 +94,16 @@ class Identified(Statement):
     lead: str
 
 
-@dataclass(frozen=True)
-class CompanyNamed(Statement):
+class CompanyNamed(Statement, frozen=True):
     at: Name
     party: Party
 
 
-@dataclass(frozen=True)
-class Renamed(Statement):
+class Renamed(Statement, frozen=True):
     at: Name
 
 
-@dataclass(frozen=True)
-class Listed(Statement):
+class Listed(Statement, frozen=True):
     """A product. It is `proven` to be of its type if it has figures that only that type has."""
 
     at: Code
@@ -121,84 +112,71 @@ class Listed(Statement):
     proven: bool = False
 
 
-@dataclass(frozen=True)
-class Stray(Statement):
+class Stray(Statement, frozen=True):
     """What looks like a code, in words that list no products."""
 
     at: Code
     type: tag.Tag | None
 
 
-@dataclass(frozen=True)
-class StandardSize(Statement):
+class StandardSize(Statement, frozen=True):
     at: Amount
     codes: tuple[str, ...]
     types: frozenset[tag.Tag]
 
 
-@dataclass(frozen=True)
-class Lots(Statement):
+class Lots(Statement, frozen=True):
     whole: bool
 
 
-@dataclass(frozen=True)
-class Method(Statement):
+class Method(Statement, frozen=True):
     """The basket or the R-factor method."""
 
     method: tag.Tag
 
 
-@dataclass(frozen=True)
-class Decided(Statement):
+class Decided(Statement, frozen=True):
     """The event is told as a fact."""
 
 
-@dataclass(frozen=True)
-class Adjusts(Statement):
+class Adjusts(Statement, frozen=True):
     """The contracts are adjusted, without an if."""
 
 
-@dataclass(frozen=True)
-class Pending(Statement):
+class Pending(Statement, frozen=True):
     """A condition stands. A mere `proposal` is answered by any later approval."""
 
     proposal: bool = False
 
 
-@dataclass(frozen=True)
-class Approved(Statement):
+class Approved(Statement, frozen=True):
     """A vote was won, or the conditions are met. It `completes` an offer if nothing is left to wait for."""
 
     completes: bool
 
 
-@dataclass(frozen=True)
-class Offered(Statement):
+class Offered(Statement, frozen=True):
     """An offer is planned, made or running."""
 
 
-@dataclass(frozen=True)
-class Tendered(Statement):
+class Tendered(Statement, frozen=True):
     """The contracts move to the tendered shares."""
 
 
-@dataclass(frozen=True)
-class Bids(Statement):
+class Bids(Statement, frozen=True):
     """It `is_sure` of the bidder, unless the company only tells of the offer."""
 
     at: Name
     is_sure: bool
 
 
-@dataclass(frozen=True)
-class Valued(Statement):
+class Valued(Statement, frozen=True):
     """Contracts end at their fair or their intrinsic value."""
 
     is_intrinsic: bool
 
 
-@dataclass(frozen=True)
-class Timed(Term):
+class Timed(Term, frozen=True):
     """The day of a step in a settlement. It `is_effective` where the text says so, or "as of"."""
 
     at: Day
@@ -206,76 +184,64 @@ class Timed(Term):
     is_effective: bool
 
 
-@dataclass(frozen=True)
-class CalledOff(Statement):
+class CalledOff(Statement, frozen=True):
     """It is `plain` if nothing but the action itself can be meant."""
 
     plain: bool
 
 
-@dataclass(frozen=True)
-class Postponed(Statement):
+class Postponed(Statement, frozen=True):
     has_new_date: bool
 
 
-@dataclass(frozen=True)
-class LeftOpen(Statement):
+class LeftOpen(Statement, frozen=True):
     """A date, or else a term, is yet to be announced."""
 
     is_date: bool
 
 
-@dataclass(frozen=True)
-class Unadjusted(Statement):
+class Unadjusted(Statement, frozen=True):
     """These products stay as they are, or all if none is named. `idle`: for want of open interest."""
 
     codes: tuple[Code, ...]
     idle: bool
 
 
-@dataclass(frozen=True)
-class Ordinary(Statement):
+class Ordinary(Statement, frozen=True):
     """The payment counts as an ordinary dividend, or a sum in the same sentence does."""
 
     of_a_sum: bool
 
 
-@dataclass(frozen=True)
-class OrdinaryNamed(Statement):
+class OrdinaryNamed(Statement, frozen=True):
     """An ordinary dividend is mentioned, with or without its amount."""
 
 
-@dataclass(frozen=True)
-class Instalments(Statement):
+class Instalments(Statement, frozen=True):
     count: int | None
 
 
-@dataclass(frozen=True)
-class InKind(Statement):
+class InKind(Statement, frozen=True):
     """The payment is not made in cash."""
 
 
-@dataclass(frozen=True)
-class Ends(Statement):
+class Ends(Statement, frozen=True):
     """Trading stops, or the contracts are settled. It is `of_some` if the sentence names their codes."""
 
     of_some: bool
 
 
-@dataclass(frozen=True)
-class OtherInstrument(Statement):
+class OtherInstrument(Statement, frozen=True):
     """From here to the paragraph's end, terms are a bond's and not the share's."""
 
 
-@dataclass(frozen=True)
-class Revised(Statement):
+class Revised(Statement, frozen=True):
     """The document updates or corrects an earlier one. With a `day`, what follows is of that day."""
 
     day: date | None
 
 
-@dataclass(frozen=True)
-class Published(Statement):
+class Published(Statement, frozen=True):
     """A single value of a result: the close, the R-factor or an exchange rate, and whose it is."""
 
     at: Amount
@@ -284,50 +250,42 @@ class Published(Statement):
     owner: str | None = None
 
 
-@dataclass(frozen=True)
-class Awaited(Statement):
+class Awaited(Statement, frozen=True):
     """The label of such a value, which must then stand in the next row."""
 
     label: tag.Tag
 
 
-@dataclass(frozen=True)
-class Adjusted(Statement):
+class Adjusted(Statement, frozen=True):
     """It `is_proven` if the printed R-factor gives every figure of its row."""
 
     figure: Figure | Equalization
     is_proven: bool = False
 
 
-@dataclass(frozen=True)
-class InBasket(Statement):
+class InBasket(Statement, frozen=True):
     part: BasketShare
 
 
-@dataclass(frozen=True)
-class Unread(Statement):
+class Unread(Statement, frozen=True):
     """A row of figures that, wholly or in part, fits no known shape."""
 
 
-@dataclass(frozen=True)
-class LooseNumber(Statement):
+class LooseNumber(Statement, frozen=True):
     at: Amount
 
 
-@dataclass(frozen=True)
-class Doubtful(Statement):
+class Doubtful(Statement, frozen=True):
     code: str
     field: str | None
     message: str
 
 
-@dataclass(frozen=True)
-class Harmless(Statement):
+class Harmless(Statement, frozen=True):
     """The patterns explain the sentence, and all its other words are known to change nothing."""
 
 
-@dataclass(frozen=True)
-class Unknown(Statement):
+class Unknown(Statement, frozen=True):
     """`words` are those that nothing explains. Without any, no pattern explains the sentence as a whole."""
 
     words: tuple[Word, ...]
@@ -338,8 +296,7 @@ What = TypeVar("What", bound=Statement, covariant=True)
 Wanted = TypeVar("Wanted", bound=Statement)
 
 
-@dataclass(frozen=True, eq=False)
-class Said(Generic[What]):
+class Said(Struct, Generic[What], frozen=True, eq=False):
     """A statement in its place in the document. `update` is the day of the update that it belongs to."""
 
     what: What

@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import lru_cache
+
+from msgspec.structs import replace
 
 from ingest.extract.language import tags as tag
 from ingest.extract.language.notation import NUMBER, Notation
@@ -23,8 +24,7 @@ _MID_NUMBER = re.compile(r"(?<=\d[.,'])\d")
 _MAX_UNIT_LENGTH, _WORDS_KEPT = 22, 5000
 
 
-@dataclass(frozen=True, slots=True)
-class Amount(Value):
+class Amount(Value, frozen=True):
     """A number, with its currency if one stands beside it."""
 
     value: Decimal
@@ -163,7 +163,7 @@ def _word_value(form: str, notation: Notation, language: str) -> int | None:
 
 
 def is_article(passage: Passage, number: Amount) -> bool:
-    return any(cue[:2] == (number.start, number.end) for cue in passage.find(tag.Link.ARTICLE))
+    return any(cue.start == number.start and cue.end == number.end for cue in passage.find(tag.Link.ARTICLE))
 
 
 def is_percentage(passage: Passage, number: Amount) -> bool:

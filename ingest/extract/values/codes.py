@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from ingest.extract.language import tags as tag
 from ingest.extract.language.passage import Passage, pieces_of
@@ -16,8 +15,7 @@ _CODE = re.compile(
 _MAX_LIST_LENGTH = 400
 
 
-@dataclass(frozen=True, slots=True)
-class Code(Value):
+class Code(Value, frozen=True):
     value: str
 
 

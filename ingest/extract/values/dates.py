@@ -1,7 +1,6 @@
 """Dates, in every notation that notices use."""
 
 import re
-from dataclasses import dataclass
 from datetime import date
 from functools import cache
 
@@ -18,8 +17,7 @@ _ISO_TAIL = re.compile(r"-(?P<month>[01]\d)-(?P<day>[0-3]\d)(?!\d)")
 _MAX_HEAD_LENGTH = 30
 
 
-@dataclass(frozen=True, slots=True)
-class Day(Value):
+class Day(Value, frozen=True):
     """Without a value, it is no day of the calendar."""
 
     value: date | None

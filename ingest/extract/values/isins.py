@@ -1,7 +1,6 @@
 """ISINs, and the repair of one that OCR has bent."""
 
 import re
-from dataclasses import dataclass
 from itertools import product
 
 from ingest.extract.language.notation import Notation
@@ -12,8 +11,7 @@ _ISIN = re.compile(r"[A-Z](?<![^\W_].)[A-Z0-9](?=[A-Za-z]{0,7}\d)[0-9A-Za-z]{8,1
 _MAX_DOUBTFUL_PLACES = 9
 
 
-@dataclass(frozen=True, slots=True)
-class Isin(Value):
+class Isin(Value, frozen=True):
     value: str
 
 

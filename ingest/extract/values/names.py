@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Container, Iterator
-from dataclasses import dataclass
 
 from rapidfuzz.fuzz import ratio
 
@@ -19,8 +18,7 @@ _MAX_WORDS, _MAX_LENGTH = 9, 80
 _SAME_SPELLING = 88
 
 
-@dataclass(frozen=True, slots=True)
-class Name(Value):
+class Name(Value, frozen=True):
     value: str
     has_legal_form: bool = False
 

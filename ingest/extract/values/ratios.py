@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from itertools import pairwise
+
+from msgspec.structs import replace
 
 from ingest.extract.language import tags as tag
 from ingest.extract.language.passage import Passage
@@ -21,8 +22,7 @@ _MAX_QUANTITIES = 12
 _MAX_WORDS_FROM_LABEL = 4
 
 
-@dataclass(frozen=True, slots=True)
-class Ratio(Value):
+class Ratio(Value, frozen=True):
     """If `directed`, `first` is the shares held and `second` those received; else the order is the text's."""
 
     first: Decimal

@@ -1,16 +1,19 @@
 """What all values share: their place, and what was done or is doubted in reading them."""
 
-from dataclasses import KW_ONLY, dataclass, replace
 from typing import Self
 
+from msgspec import Struct
+from msgspec.structs import replace
 
-@dataclass(frozen=True, slots=True)
-class Value:
-    start: int
-    end: int
-    _: KW_ONLY
+
+class _Noted(Struct, frozen=True, kw_only=True):
     repair: str | None = None
     unsure: str | None = None
+
+
+class Value(_Noted, frozen=True):
+    start: int
+    end: int
 
     def moved(self, offset: int) -> Self:
         return replace(self, start=self.start + offset, end=self.end + offset)
