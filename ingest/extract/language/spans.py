@@ -5,7 +5,10 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from typing import NamedTuple, Protocol
 
+from ingest.model.memory import remembered
+
 _LINES_KEPT, _MAX_KEPT_LENGTH = 4000, 1000
+_BLANKED_END = " \n\n"
 
 
 class Placed(Protocol):
@@ -52,19 +55,35 @@ def line_at(text: str, position: int) -> Span:
     return Span(text.rfind("\n", 0, position) + 1, len(text) if end < 0 else end)
 
 
+def stretches(text: str) -> Iterator[tuple[int, str]]:
+    """The runs of paragraphs between blanked parts, each with its start. A procedure's runs recur whole."""
+    start = 0
+    for stretch in text.split(_BLANKED_END):
+        if stretch and not stretch.isspace():
+            yield start, stretch
+        start += len(stretch) + len(_BLANKED_END)
+
+
 def found_by_line(pattern: re.Pattern[str], text: str) -> Iterator[Span]:
-    """The places of a pattern that stays within a line. Most lines recur, and are not searched again."""
-    search, start = pattern.search, 0
-    for line in text.split("\n"):
-        end = start + len(line)
-        if line and (len(line) > _MAX_KEPT_LENGTH or _is_found(search, line.strip())):
-            yield from (Span(*found.span()) for found in pattern.finditer(text, start, end))
-        start = end + 1
+    """The places of a pattern that stays within a line."""
+    for start, stretch in stretches(text):
+        for span in _found(stretch, pattern.finditer):
+            yield shifted(span, start)
+
+
+@remembered
+def _found(stretch: str, find: Callable[[str], Iterable[re.Match[str]]]) -> list[Span]:
+    spans, start = [], 0
+    for line in stretch.split("\n"):
+        if line.strip() and (len(line) > _MAX_KEPT_LENGTH or _is_found(find, line.strip())):
+            spans += [Span(start + found.start(), start + found.end()) for found in find(line)]
+        start += len(line) + 1
+    return spans
 
 
 @lru_cache(_LINES_KEPT)
-def _is_found(search: Callable[[str], object], line: str) -> bool:
-    return bool(search(line))
+def _is_found(find: Callable[[str], Iterable[re.Match[str]]], line: str) -> bool:
+    return any(find(line))
 
 
 def gaps(whole: Placed, spans: Iterable[Placed]) -> Iterator[Span]:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from functools import lru_cache
 
 from rapidfuzz import process
-from rapidfuzz.distance import DamerauLevenshtein, Indel
+from rapidfuzz.distance import DamerauLevenshtein, Indel, Prefix
 
 from ingest.model.identifiers import unaccented
 
@@ -56,11 +56,13 @@ class Spelling:
                 for last in range(first + 2, len(phrase) + 1):
                     self._compounds.setdefault("".join(phrase[first:last]), phrase[first:last])
         self.misread = [(wrong, fold(letter)) for letter, others in misread.items() for wrong in others]
-        self.knows = frozenset({*self._words, *self._compounds}).__contains__
+        self._misread_from: dict[str, list[tuple[str, str]]] = {}
+        for slip in self.misread:
+            self._misread_from.setdefault(slip[0][:1], []).append(slip)
+        self._known = sorted({*self._words, *self._compounds})
+        self.knows = frozenset(self._known).__contains__
         self._openings = {word[:3] for word in self._words}
-        self._long = sorted(
-            w for w in (*self._words, *self._compounds) if len(w) >= _MIN_FUZZY_LENGTH and w not in exact
-        )
+        self._long = [word for word in self._known if len(word) >= _MIN_FUZZY_LENGTH and word not in exact]
         self.form = lru_cache(_CACHE_SIZE)(self._form)
         self._neighbours = lru_cache(_CACHE_SIZE)(self._alike)
         self.parts = lru_cache(_CACHE_SIZE)(self._parts)
@@ -83,15 +85,26 @@ class Spelling:
 
     def with_umlauts(self, word: str) -> str | None:
         """The one known word of which a recogniser without umlauts and ß would make this."""
-        once = set(one_slip_back(word, self.misread))
-        meant = set(filter(self.knows, once)) or {
+        once = list(self._undone(word, 0))
+        meant = [other for other, _ in once if self.knows(other)] or [
             twice
-            for other in once
-            if other[:3] in self._openings
-            for twice in one_slip_back(other, self.misread)
+            for other, place in once
+            if other[:3] in self._openings or word[:3] in self._openings
+            for twice, _ in self._undone(other, place)
             if self.knows(twice)
-        }
+        ]
         return min(meant, key=lambda other: (-len(other), other), default=None)
+
+    def _undone(self, word: str, start: int) -> Iterator[tuple[str, int]]:
+        """The word with one slip undone, and its place. No slip counts behind letters that begin no word."""
+        following = bisect_left(self._known, word)
+        reach = max(
+            Prefix.similarity(word, own) for own in self._known[max(0, following - 1) : following + 1]
+        )
+        for place, letter in enumerate(word[start : reach + 1], start):
+            for read, printed in self._misread_from.get(letter, ()):
+                if word.startswith(read, place):
+                    yield word[:place] + printed + word[place + len(read) :], place
 
     def _alike(self, initial: str, length: int, limit: int) -> list[str]:
         words = self._long[bisect_left(self._long, initial) : bisect_left(self._long, initial + "\uffff")]
@@ -104,6 +117,8 @@ class Spelling:
         # No edit takes more than one deletion and one insertion, and those are far quicker to count.
         neighbours = self._neighbours(word[0], len(word), limit)
         rough = process.extract(word, neighbours, scorer=Indel.distance, score_cutoff=2 * limit, limit=None)
+        if not rough:
+            return word
         # The first of equals wins, and noise bends a letter more often than it adds one.
         choices = sorted((own[0] for own in rough), key=lambda other: (len(other) != len(word), other))
         near = process.extractOne(word, choices, scorer=DamerauLevenshtein.distance, score_cutoff=limit)

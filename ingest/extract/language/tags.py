@@ -1,17 +1,18 @@
 """The cues that rules/ can name, as types: `cues.amount.special` there is `Amount.SPECIAL` here."""
 
 from enum import Enum, auto
+from functools import cached_property
 
 
 class Tag(Enum):
     # Tags are compared all the time, and Enum's own hash is slow.
     __hash__ = object.__hash__
 
-    @property
+    @cached_property
     def key(self) -> str:
         return self.name.lower()
 
-    @property
+    @cached_property
     def rule(self) -> str:
         return f"{type(self).__name__.lower()}.{self.key}"
 

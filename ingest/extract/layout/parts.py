@@ -1,5 +1,6 @@
 """The parts into which a document is cut. All offsets count in the document's text."""
 
+from collections.abc import Iterable
 from decimal import Decimal
 from enum import Enum, auto
 from typing import Literal, NamedTuple
@@ -7,7 +8,7 @@ from typing import Literal, NamedTuple
 from msgspec import Struct
 
 from ingest.extract.language import tags as tag
-from ingest.extract.language.passage import Passage
+from ingest.extract.language.passage import Cue, Passage, Wanted
 from ingest.extract.language.spans import Span
 from ingest.extract.values.amounts import Amount
 from ingest.extract.values.codes import Code
@@ -45,6 +46,10 @@ class Unit(Struct, frozen=True):
     passage: Passage
     zone: Zone
     paragraph: int = 0
+
+
+def cues_in(units: Iterable[Unit], wanted: Wanted) -> list[tuple[Unit, Cue]]:
+    return [(unit, cue) for unit in units if wanted in unit.passage.cues for cue in unit.passage.cues[wanted]]
 
 
 class HeadDate(NamedTuple):

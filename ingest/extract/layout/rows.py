@@ -9,9 +9,10 @@ from ingest.extract.language import tags as tag
 from ingest.extract.language.lexicon import Lexicon, named_in
 from ingest.extract.language.notation import Notation
 from ingest.extract.language.passage import Cue, Passage
-from ingest.extract.language.spans import Placed, Span, shifted, stripped
+from ingest.extract.language.spans import Placed, Span, shifted, stretches, stripped
 from ingest.extract.layout.margins import LINE, MIN_WRAPPED_LENGTH
 from ingest.extract.values.codes import find_codes
+from ingest.model.memory import remembered
 
 # Between two figures, OCR may leave little of its shaft.
 ARROW = re.compile(r"(?:[-–—=]{1,3}[ _]?[>»]|(?<=[\dO]\s)[.~]?[>»](?=\s\d)|(?<=\d)\.?>(?=\s?\d))")
@@ -44,9 +45,18 @@ _MAX_WORDS_BESIDE_FIGURES = 12
 
 
 def result_rows(text: str, lexicon: Lexicon, company: str | None) -> Iterator[Span]:
+    is_inside = False
+    for start, stretch in stretches(text):
+        rows, is_inside = _rows_of(stretch, lexicon, named_in(stretch, company), is_inside)
+        for row in rows:
+            yield shifted(row, start)
+
+
+@remembered
+def _rows_of(text: str, lexicon: Lexicon, company: str | None, is_inside: bool) -> tuple[list[Span], bool]:
     """A line that looks like a row, or follows one, is judged with the lines into which it runs on."""
-    is_inside = is_wrapped = False
-    end = 0
+    found: list[Span] = []
+    end, is_wrapped = 0, False
     while line := LINE.search(text, end):
         before = is_inside, is_wrapped and text.count("\n", end, line.start()) < 2
         (start, end), written = line.span(), line[0]
@@ -54,8 +64,8 @@ def result_rows(text: str, lexicon: Lexicon, company: str | None) -> Iterator[Sp
         if (is_inside or before[0]) and (whole := _end_of_row(text, start, end, lexicon)) > end:
             written, end = text[start:whole], whole
             rows, is_inside, is_wrapped = _rows_in(written, lexicon, named_in(written, company), *before)
-        for row in rows:
-            yield shifted(row, start)
+        found += [shifted(row, start) for row in rows]
+    return found, is_inside
 
 
 def _end_of_row(text: str, start: int, end: int, lexicon: Lexicon) -> int:

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from msgspec import Struct
 
 from ingest.extract.language import tags as tag
-from ingest.extract.layout.parts import Family, Layout, Unit, Zone
+from ingest.extract.layout.parts import Family, Layout, Unit, Zone, cues_in
 from ingest.extract.record.kinds import Kinds
 from ingest.extract.statements.types import (
     Adjusts,
@@ -106,8 +106,7 @@ def _judged(case: _Case) -> Finding | None:
 
 
 def _signs(units: Iterable[Unit]) -> dict[tag.Tag, str]:
-    cues = [(cue, unit) for unit in units for cue in unit.passage.find(tag.Lookalike)]
-    return {cue.tag: unit.passage.quote(cue) for cue, unit in reversed(cues)}
+    return {cue.tag: unit.passage.quote(cue) for unit, cue in reversed(cues_in(units, tag.Lookalike))}
 
 
 def _is_small_print(unit: Unit) -> bool:

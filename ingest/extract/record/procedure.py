@@ -3,7 +3,7 @@
 import re
 
 from ingest.extract.language import tags as tag
-from ingest.extract.layout.parts import Family, Layout, Zone
+from ingest.extract.layout.parts import Family, Layout, Zone, cues_in
 from ingest.extract.record.kinds import OFFERS
 from ingest.extract.record.notes import Found, Note, cite
 from ingest.extract.statements.types import Lots, Statements
@@ -52,8 +52,7 @@ def missing_pages(layout: Layout, pages: int, notice: Notice) -> Finding | None:
 def _gap_in_numbering(layout: Layout, pages: int) -> str | None:
     numbers = [
         found
-        for unit in layout.units
-        for cue in unit.passage.find(tag.Heading.PAGE_NUMBER)
+        for unit, cue in cues_in(layout.units, tag.Heading.PAGE_NUMBER)
         if (found := _PAGE_NUMBER.match(unit.passage.text, cue.end))
     ]
     total = max((int(found[2]) for found in numbers), default=0)

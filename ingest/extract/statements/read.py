@@ -40,14 +40,18 @@ def read_statements(layout: Layout, setting: Setting) -> Statements:
             printed = (item for item in figures if isinstance(item, Published))
             factor = next((item.at.value for item in printed if item.label == tag.Result.R_FACTOR), factor)
         else:
-            own = setting if opening in unit.passage.text.lower() else anonymous
-            statements = list(in_section(read_sentence(unit.passage, own, unit.zone), above))
+            own = setting if _begins_a_word(opening, unit.passage.text.lower()) else anonymous
+            statements = in_section(read_sentence(unit.passage, own, unit.zone), above)
             above = replace(above, label=None, fresh=False) if above.label or above.fresh else above
         if Revised in map(type, statements) and unit.zone != Zone.TITLE:
             update = next((item.day for item in statements if isinstance(item, Revised) and item.day), update)
         for item in statements:
             said.append(Said(item, unit, update))
     return Statements(said)
+
+
+def _begins_a_word(opening: str, text: str) -> bool:
+    return opening in text and not all(before[-1:].isalpha() for before in text.split(opening or " ")[:-1])
 
 
 @lru_cache(_CACHE_SIZE)

@@ -86,15 +86,19 @@ def read_row(row: Passage, above: Above, factor: Decimal | None) -> tuple[Sequen
     return statements, replace(here, fresh=here.fresh and not (codes and found))
 
 
-def in_section(statements: Sequence[Statement], above: Above) -> Iterator[Statement]:
+def in_section(statements: Sequence[Statement], above: Above) -> Sequence[Statement]:
     """A sentence among the rows. Products without open interest are listed too, with their section's type."""
+    if not above.fresh and Unadjusted not in map(type, statements):
+        return statements
     listed = [item.at for item in statements if isinstance(item, Listed)]
+    typed: list[Statement] = []
     for item in statements:
-        yield replace(item, type=above.type) if isinstance(item, Stray) and above.fresh else item
+        typed.append(replace(item, type=above.type) if isinstance(item, Stray) and above.fresh else item)
         for code in item.codes if isinstance(item, Unadjusted) else ():
             # Weekly options end in a digit, and their line often closes a page.
             kind = above.type if above.fresh or not code.value[-1].isdigit() else None
-            yield from [Listed(code, kind, "result.unadjusted")] * (code not in listed)
+            typed += [Listed(code, kind, "result.unadjusted")] * (code not in listed)
+    return typed
 
 
 def _single(row: Passage, label: tag.Tag, start: int) -> list[Statement]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ingest.extract.language import tags as tag
 from ingest.extract.language.notation import Notation
-from ingest.extract.layout.parts import Layout, Unit, Zone
+from ingest.extract.layout.parts import Layout, Unit, Zone, cues_in
 
 _DEALS = {tag.Kind.TAKEOVER, tag.Kind.MERGER, tag.Kind.SPIN_OFF, tag.Kind.DELISTING}
 _SIDE_EVENTS = {tag.Kind.ISIN_CHANGE, tag.Kind.NAME_CHANGE, tag.Kind.RENAMING, tag.Kind.DISTRIBUTION}
@@ -32,6 +32,6 @@ def setting_of(layout: Layout, notation: Notation) -> Setting:
 def _is_deal(units: list[Unit]) -> bool:
     """By the title, if that tells. A tendered line, for one, is titled as a mere ISIN change."""
     for telling in ([unit for unit in units if unit.zone == Zone.TITLE], units):
-        if kinds := {cue.tag for unit in telling for cue in unit.passage.find(tag.Kind)} - _SIDE_EVENTS:
+        if kinds := {cue.tag for _, cue in cues_in(telling, tag.Kind)} - _SIDE_EVENTS:
             return bool(kinds & _DEALS)
     return any(unit.passage.has(tag.Topic.DEAL) for unit in units)
