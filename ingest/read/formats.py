@@ -45,6 +45,11 @@ def _common_words(rules: Rules) -> dict[str, frozenset[str]]:
     return {code: frozenset(language.common_words) for code, language in rules.languages.items()}
 
 
+@cache
+def _of_any_language(rules: Rules) -> frozenset[str]:
+    return frozenset().union(*_common_words(rules).values())
+
+
 def without_pages(data: bytes) -> Document:
     """The text of any format but PDFs and images."""
     if is_mail(data):
@@ -71,7 +76,7 @@ def read(data: bytes, rules: Rules, backend: Backend = "auto", threads: int = 1)
     elif is_pdf(data):
         from ingest.read.pdf import read_pdf
 
-        document = read_pdf(data, words["en"] | words["de"], rules.notation.old_column_pattern, ocr)
+        document = read_pdf(data, _of_any_language(rules), rules.notation.old_column_pattern, ocr)
     else:
         document = without_pages(data)
     if any(remark.picture for remark in document.remarks):

@@ -79,5 +79,6 @@ def assemble(pages: Sequence[list[list[Fragment]]], ocr_pages: frozenset[int], p
                 before = fragment
             above = row[0]
     kind = "scan" if ocr_pages else "pdf"
-    text = _STYLE_TAG.sub(lambda tag: " " * len(tag[0]), "".join(parts))
+    text = "".join(parts)
+    text = _STYLE_TAG.sub(lambda tag: " " * len(tag[0]), text) if "<" in text else text
     return Document(text, kind, len(pages), pieces, ocr_pages, proofs if ocr_pages else None)

@@ -2,6 +2,7 @@
 
 import re
 import struct
+from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -48,35 +49,44 @@ class Lines(NamedTuple):
 
 def by_lines(text: str, layer: Any, frame: Frame) -> Lines | None:
     """None if anything about the lines is odd. `text` has one character for each of the layer's."""
-    return None if frame.turns else _placed(text, bindings.character_boxes(layer, _ends(text)), frame)
+    if frame.turns:
+        return None
+    return _placed(text, bindings.character_boxes(layer, ends_of(text, _LINE.finditer)), frame)
 
 
 @remembered
-def _ends(text: str) -> list[int]:
-    return [index for line in _LINE.finditer(text) for index in (line.start(), line.end() - 1)]
+def ends_of(text: str, find: Callable[[str], Iterable[re.Match[str]]]) -> list[int]:
+    """The first and the last character of each match."""
+    return [index for found in find(text) for index in (found.start(), found.end() - 1)]
+
+
+def in_pairs(ends: list[int], boxes: bytes) -> Iterator[tuple[int, int, tuple[float, ...]]]:
+    """Each match's two ends, with the eight edges of their boxes."""
+    return zip(ends[::2], ends[1::2], _TWO_BOXES.iter_unpack(boxes), strict=True)
 
 
 @remembered
 def _placed(text: str, boxes: bytes, frame: Frame) -> Lines | None:
     """`boxes` are those of each line's first and last character."""
-    fragments, ends = [], iter(_ends(text))
-    for start, last, both in zip(ends, ends, _TWO_BOXES.iter_unpack(boxes), strict=True):
-        left, top, _, bottom = frame.from_the_top(*both[:4])
-        last_left, last_top, right, last_bottom = frame.from_the_top(*both[4:])
-        height = last_bottom - last_top
+    fragments, edges = [], []
+    for start, last, both in in_pairs(ends_of(text, _LINE.finditer), boxes):
+        left, top, _, bottom, last_left, last_top, right, last_bottom = both
+        height = last_top - last_bottom
         # Letters far narrower than any font's mean that the line was drawn twice or out of order.
         if abs(last_bottom - bottom) > height / 2 or last_left - left < 0.2 * height * (last - start - 1):
             return None
         top, bottom = (last_top, last_bottom) if height > 0 else (top, bottom)
-        if not is_within(box := frame.shown(left, top, right, bottom)):
+        place = frame.from_the_top(left, top, right, bottom)
+        if not is_within(box := frame.shown(*place)):
             return None
-        fragments.append(Fragment(left, top, right, bottom, text[start : last + 1], box))
+        fragments.append(Fragment(*place, text[start : last + 1], box))
+        edges.append((left, bottom, right, top))
     rows = into_rows(fragments)
     overlapping = any(b.left < a.right - 1 for row in rows if len(row) > 1 for a, b in pairwise(row))
     heights = sorted([fragment.bottom - fragment.top for fragment in fragments])
     if not rows or overlapping or heights[-1] > WATERMARK * heights[len(heights) // 2]:
         return None
-    return Lines(rows, [frame.on_the_page(*fragment[:4]) for fragment in fragments])
+    return Lines(rows, edges)
 
 
 def is_within(box: Box) -> bool:

@@ -6,6 +6,7 @@ from itertools import repeat
 from typing import Any, NamedTuple
 
 import pypdfium2.raw as pdfium
+from msgspec import Struct
 
 from ingest.read import bindings
 from ingest.read.document import Remark, RemarkKind
@@ -32,12 +33,12 @@ _PAPER, _OPAQUE = 245, 128
 _LETTERHEAD_LINES, _FOOTER = 2, 60
 
 
-class Item(NamedTuple):
+class Item(Struct, frozen=True):
     """Something that is drawn, in the order of drawing. `matrix` places a form's contents on the page."""
 
     kind: int
     handle: Any
-    matrix: _Matrix | None
+    matrix: _Matrix | None = None
 
     @property
     def edges(self) -> Edges:
@@ -54,10 +55,10 @@ class Item(NamedTuple):
 
 def items_of(page: Any) -> list[Item] | None:
     """None if forms are nested beyond reason."""
-    handles = map(bindings.object_at, repeat(page), range(pdfium.FPDFPage_CountObjects(page)))
-    items = [Item(bindings.type_of(handle), handle, None) for handle in handles]
+    handles = list(map(bindings.object_at, repeat(page), range(pdfium.FPDFPage_CountObjects(page))))
+    items = list(map(Item, map(bindings.type_of, handles), handles))
     for _ in range(_MAX_FORM_DEPTH):
-        if pdfium.FPDF_PAGEOBJ_FORM not in {item.kind for item in items}:
+        if pdfium.FPDF_PAGEOBJ_FORM not in [item.kind for item in items]:
             return items
         items = [inner for item in items for inner in _opened(item)]
     return None

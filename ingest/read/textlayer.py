@@ -1,5 +1,6 @@
 """A PDF page's own text, where it can be trusted."""
 
+import codecs
 import ctypes
 import math
 import re
@@ -16,7 +17,7 @@ from ingest.model.notice import Box
 from ingest.read import bindings, limits
 from ingest.read.document import Remark, RemarkKind, enclosing
 from ingest.read.layout import Fragment, Rows, into_rows
-from ingest.read.lines import WATERMARK, Frame, Lines, by_lines, is_within
+from ingest.read.lines import WATERMARK, Frame, Lines, by_lines, ends_of, in_pairs, is_within
 from ingest.read.marks import Edges, Item, Mark, annotations, as_remark, drawn_marks, items_of
 
 # Images that cover more of a page than a logo does may hold terms.
@@ -91,7 +92,7 @@ class _Layer:
         # ctypes makes a type for each length, so lengths are few.
         buffer = (ctypes.c_ushort * 2 ** (2 * count).bit_length())()
         written = pdfium.FPDFText_GetText(handle, 0, count, buffer)
-        self.text = bytes(buffer)[: max(0, 2 * written - 2)].decode("utf-16-le", "replace")
+        self.text = codecs.utf_16_le_decode(memoryview(buffer)[: max(0, written - 1)], "replace", True)[0]
         self._rect, frame = (ctypes.c_float * 4)(), pdfium.FS_RECTF()
         pdfium.FPDF_GetPageBoundingBox(page, frame)
         width, height = frame.right - frame.left or 1, frame.top - frame.bottom or 1
@@ -112,11 +113,14 @@ class _Layer:
         if len(text) != self._count:
             codes = (pdfium.FPDFText_GetUnicode(self._handle, index) for index in range(self._count))
             text = "".join(map(chr, codes))
-        for number in _NUMBER.finditer(text):
-            first, last = self._edges(number.start()), self._edges(number.end() - 1)
-            is_level = abs(first[3] - last[3]) < _RAISED * (first[3] - first[1])
-            if not is_level and self._turn(number.start()) == 0:
-                yield Mark("raised", self._frame.on_the_page(*enclosing(first, last)), number[0])
+        ends = ends_of(text, _NUMBER.finditer)
+        for start, last, (_, top, _, bottom, _, _, _, last_bottom) in in_pairs(
+            ends, bindings.character_boxes(self._handle, ends)
+        ):
+            is_level = abs(bottom - last_bottom) < _RAISED * (top - bottom)
+            if not is_level and self._turn(start) == 0:
+                around = enclosing(self._edges(start), self._edges(last))
+                yield Mark("raised", self._frame.on_the_page(*around), text[start : last + 1])
 
     def _turn(self, index: int) -> int | None:
         """In quarters, or None for a slope. It is the baseline's, which slanted italics leave level."""

@@ -26,7 +26,7 @@ _CHUNK = re.compile(r"\S+|\t")
 _SPACE = re.compile(r"\s+")
 _LABEL = "label"
 _FORM = itemgetter(2)
-_CLAUSE = re.compile(r"[^\s.:](?:[^.:\t\n]|\n(?!\n))*")
+_CLAUSE = re.compile(r"[^\s.:][^.:\t\n]*+(?:\n(?!\n)[^.:\t\n]*+)*+")
 _ALARMS = (tag.State.ALARM, tag.State.WITHDRAWN, tag.State.CANCELLED, tag.State.PUT_OFF, tag.Negation.WORD)
 
 
@@ -145,6 +145,7 @@ class Lexicon:
         """Web addresses, and the words. A token without a form stops every phrase."""
         addresses: list[Span] = []
         tokens: list[_Token] = []
+        named = {place for name in names for place in range(*name)}
         was_known = True
         for chunk in _CHUNK.finditer(text):
             offset = chunk.start()
@@ -152,7 +153,7 @@ class Lexicon:
                 start, end = first + offset, last + offset
                 if form is None:
                     addresses.append(Span(start, end))
-                if not form or (names and any(name.start <= start < name.end for name in names)):
+                if not form or start in named:
                     form = ""
                 elif (
                     tokens

@@ -3,11 +3,13 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
+from operator import attrgetter
 from typing import NamedTuple, Protocol
 
 from ingest.model.memory import remembered
 
 _LINES_KEPT, _MAX_KEPT_LENGTH = 4000, 1000
+_BOUNDS = attrgetter("start", "end")
 _BLANKED_END = " \n\n"
 
 
@@ -88,13 +90,16 @@ def _is_found(find: Callable[[str], Iterable[re.Match[str]]], line: str) -> bool
 
 def gaps(whole: Placed, spans: Iterable[Placed]) -> Iterator[Span]:
     """What the spans leave of the whole."""
-    done = whole.start
-    for span in sorted(spans, key=lambda span: span.start):
-        if done < min(span.start, whole.end):
-            yield Span(done, min(span.start, whole.end))
-        done = max(done, span.end)
-    if done < whole.end:
-        yield Span(done, whole.end)
+    done, last = whole.start, whole.end
+    for start, end in sorted(map(_BOUNDS, spans)):
+        if start >= last:
+            break
+        if done < start:
+            yield Span(done, start)
+        if done < end:
+            done = end
+    if done < last:
+        yield Span(done, last)
 
 
 def replaced(text: str, edits: Iterable[tuple[Placed, str]]) -> tuple[str, list[Span]]:
@@ -113,8 +118,8 @@ def blanked(text: str, spans: Iterable[Placed]) -> str:
     """The text with spaces in place of these spans, so that every offset still holds."""
     parts: list[str] = []
     done = 0
-    for start, end in sorted([(span.start, span.end) for span in spans]):
+    for start, end in sorted(map(_BOUNDS, spans)):
         if end > done:
-            parts += (text[done:start], " " * (end - max(start, done)))
+            parts += (text[done:start], " " * (end - (start if start > done else done)))
             done = end
-    return ("".join(parts) + text[done:])[: len(text)]
+    return "".join([*parts, text[done:]])[: len(text)] if parts else text
