@@ -9,6 +9,7 @@ import uuid
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import UTC, datetime
+from functools import lru_cache
 from pathlib import Path
 from typing import Self
 
@@ -27,7 +28,12 @@ class StoreWriteError(IngestError):
 
 
 def now() -> str:
-    return datetime.now(UTC).isoformat(timespec="seconds")
+    return _written(int(time.time()))
+
+
+@lru_cache(1)
+def _written(second: int) -> str:
+    return datetime.fromtimestamp(second, UTC).isoformat()
 
 
 class Store:
@@ -112,11 +118,12 @@ class Store:
                 self.db.execute("ROLLBACK")
 
     def original(self, sha256: str) -> Path:
-        return self.root / "originals" / sha256[:2] / sha256
+        return self.root.joinpath("originals", sha256[:2], sha256)
 
     def write_files(self, files: Mapping[Path, bytes]) -> None:
         """Each file appears whole or not at all, and is on the disk when this returns."""
-        partial = {path: self.staging / f"{uuid.uuid4().hex}.tmp" for path in files}
+        lot = uuid.uuid4().hex
+        partial = {path: self.staging / f"{lot}-{number}.tmp" for number, path in enumerate(files)}
         folders = {path.parent for path in files}
         if not self.staging.is_dir():
             self.staging.mkdir(exist_ok=True)

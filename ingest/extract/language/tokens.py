@@ -62,7 +62,7 @@ class Splitter:
 
     def sentences(self, text: str, names: Sequence[Span]) -> Iterator[Span]:
         """The sentences of a paragraph. None ends inside one of the `names`."""
-        if len(text) < MAX_SENTENCE_LENGTH and not _MAY_END.search(text):
+        if len(text) < MAX_SENTENCE_LENGTH and not _may_end(text, names):
             span = stripped(text, 0, len(text), _BULLETS)
             yield from [span] * (span.start < span.end)
             return
@@ -124,6 +124,11 @@ class Splitter:
         if item and fold(item["word"] or "") not in notation.months:
             return not (":" in marks and word.isdigit())
         return is_starter and is_free
+
+
+def _may_end(paragraph: str, names: Sequence[Span]) -> bool:
+    begins = (mark.end() - 1 for mark in _MAY_END.finditer(paragraph))
+    return not all(any(name.start < start < name.end for name in names) for start in begins)
 
 
 def _was_wrapped(paragraph: str, line: int) -> bool:

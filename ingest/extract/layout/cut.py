@@ -71,8 +71,10 @@ def cut(document: Document, text: str, lexicon: Lexicon) -> Layout:
         if written.isspace():
             continue
         for paragraph, prose, is_site_talk in _all_prose(written, lexicon, named_in(written, company)):
-            start, end = shifted(paragraph, stretch.start)
-            is_above = end <= head.start and all(_is_label(passage) for _, passage in prose)
+            start = stretch.start + paragraph.start
+            is_above = stretch.start + paragraph.end <= head.start and all(
+                _is_label(passage) for _, passage in prose
+            )
             zone = Zone.MARGIN if is_above or is_site_talk else Zone.PROSE
             units += [Unit(start + offset, passage, zone, start) for offset, passage in prose]
     units.sort(key=lambda unit: unit.start)

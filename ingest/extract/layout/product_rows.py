@@ -123,13 +123,10 @@ def _table_end(passage: Passage, last: Cue, company: Cue | None) -> int:
 
 def _nearer(document: Document, code: Code, own: Cue, below: Cue | None) -> Cue:
     """A label that is centred in its row stands lower than the first line of a long list of codes."""
-    places = [document.locate(item.start, item.end) for item in (code, own, below) if item]
-    if (
-        below is None
-        or code.start < own.end
-        or not all(places)
-        or "\n" not in document.text[code.end : below.start]
-    ):
+    if below is None or code.start < own.end or "\n" not in document.text[code.end : below.start]:
+        return own
+    places = [document.locate(item.start, item.end) for item in (code, own, below)]
+    if not all(places):
         return own
     at, upper, lower = ((place[1][1] + place[1][3]) / 2 + place[0] for place in places if place)
     return below if abs(lower - at) < 0.7 * abs(at - upper) else own

@@ -21,6 +21,7 @@ from ingest.read.layout import IDENTIFIER
 
 _OWN_LABELS = frozenset({tag.Label.TITLE, tag.Label.ISSUE_DATE, tag.Label.EFFECTIVE_DATE, tag.Label.RULES})
 _TELLING = _OWN_LABELS | PRODUCT_ROWS
+_ALSO_SMALL = _TELLING | {tag.Label.ISIN}
 _SUBJECT = frozenset({tag.Label.ACTION, tag.Label.COMPANY, tag.Label.ISIN})
 _GROUPS = (tag.Label, tag.Kind, tag.Company, tag.Date, tag.Join, tag.Qualifier)
 _MAX_LINES_ABOVE = 1000
@@ -96,20 +97,17 @@ def _labels(passage: Passage) -> dict[tag.Tag, Cue]:
     for cue in passage.find(tag.Label):
         if reached is not None and cue.start - reached > MAX_ROW_LENGTH:
             break
-        at_line_start = not text[line_at(text, cue.start).start : cue.start].strip(" \t|[_-")
-        is_written_so = text[cue.start].isupper() or (
-            at_line_start and cue.tag in _TELLING | {tag.Label.ISIN}
-        )
+        at_line_start = not text[text.rfind("\n", 0, cue.start) + 1 : cue.start].strip(" \t|[_-")
+        is_written_so = text[cue.start].isupper() or (at_line_start and cue.tag in _ALSO_SMALL)
         opens_prose = cue.end in subjects
-        after_table = PRODUCT_ROWS & labels.keys() and cue.tag not in _TELLING
+        after_table = cue.tag not in _TELLING and not PRODUCT_ROWS.isdisjoint(labels)
         if cue.tag == tag.Label.EMPTY or not is_written_so or opens_prose or after_table:
             continue
         earlier = labels.setdefault(cue.tag, cue)
-        was_part_of_more = line_at(text, earlier.start).start != earlier.start or (
-            cue.tag == tag.Label.ACTION and tag.Label.COMPANY not in labels
-        )
-        if cue.tag in _SUBJECT and at_line_start and was_part_of_more:
-            labels[cue.tag] = cue
+        if earlier is not cue and cue.tag in _SUBJECT and at_line_start:
+            is_title = cue.tag == tag.Label.ACTION and tag.Label.COMPANY not in labels
+            if is_title or line_at(text, earlier.start).start != earlier.start:
+                labels[cue.tag] = cue
         reached = cue.end
     return labels
 
@@ -145,13 +143,12 @@ def _slipped_name(passage: Passage, cell: Span) -> Span | None:
 
 def _dates(passage: Passage, cells: dict[tag.Tag, Span]) -> tuple[list[HeadDate], list[Finding]]:
     dates, findings = [], []
-    days = find_dates(passage)
     for label in (tag.Label.ISSUE_DATE, tag.Label.EFFECTIVE_DATE):
         cell, field = cells.get(label), label.key
         if cell is None:
             findings.append(doubt("date", field, f"the sheet's {field.replace('_', ' ')} was not found"))
             continue
-        inside = [day for day in days if cell.start <= day.start < cell.end]
+        inside = find_dates(passage, *cell)
         written = passage.quote(cell)[:60]
         dates += [HeadDate(field, day, label.rule) for day in inside[:1]]
         if len(inside) > 1 or (inside and re.search(r"\d", passage.text[cell.start : inside[0].start])):
@@ -174,7 +171,7 @@ def _dates(passage: Passage, cells: dict[tag.Tag, Span]) -> tuple[list[HeadDate]
 def _isin(passage: Passage, cell: Span | None) -> tuple[Isin | None, list[Finding]]:
     if cell is None:
         return None, []
-    inside = [i for i in find_isins(passage.text, passage.notation) if cell.start <= i.start < cell.end]
+    inside = find_isins(passage.text, passage.notation, *cell)
     written = passage.quote(cell)
     if not inside:
         is_garbled = len(written) < 20 and any(map(str.isdigit, written))

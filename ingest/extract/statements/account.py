@@ -113,7 +113,7 @@ def account_of_row(row: Passage, statements: Sequence[Statement]) -> list[Statem
 
 
 def _is_plain(word: Word, topics: frozenset[tag.Topic]) -> bool:
-    return word.topics == EVERY_TOPIC or not word.topics.isdisjoint(topics)
+    return not word.topics.isdisjoint(topics) or word.topics == EVERY_TOPIC
 
 
 def _explained(sentence: Sentence, finds: Sequence[Finds], topics: frozenset[tag.Topic]) -> Iterator[Placed]:

@@ -50,7 +50,7 @@ def find_codes(
             and not any(name.start <= code.start < name.end != code.end for name in passage.names)
         ):
             codes.append(code)
-            codes += [Code(*found.span(), found[1][:-1] + digit) for digit in re.findall(r"\d", found[2])]
+            codes += [Code(*found.span(), found[1][:-1] + digit) for digit in found[2] if digit.isdigit()]
     return codes
 
 

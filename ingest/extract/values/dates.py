@@ -1,6 +1,7 @@
 """Dates, in every notation that notices use."""
 
 import re
+import sys
 from datetime import date
 from functools import cache
 
@@ -34,9 +35,12 @@ def _heads(notation: Notation) -> list[re.Pattern[str]]:
     ]
 
 
-def find_dates(passage: Passage) -> list[Day]:
+def find_dates(passage: Passage, start: int = 0, end: int = sys.maxsize) -> list[Day]:
+    """Those that begin in a stretch."""
     days = []
-    for year in _YEAR.finditer(passage.text):
+    for year in _YEAR.finditer(passage.text, start):
+        if year.start() - _MAX_HEAD_LENGTH >= end:
+            break
         if tail := _ISO_TAIL.match(passage.text, year.end()):
             days.append(_day(passage, Span(year.start(), tail.end()), year[0], tail))
             continue
@@ -45,7 +49,7 @@ def find_dates(passage: Passage) -> list[Day]:
             if head and _month(passage, head["month"]) is not None:
                 days.append(_day(passage, Span(head.start(), year.end()), year[0], head))
                 break
-    return days
+    return [day for day in days if start <= day.start < end]
 
 
 def _month(passage: Passage, written: str) -> int | None:

@@ -1,6 +1,7 @@
 """ISINs, and the repair of one that OCR has bent."""
 
 import re
+import sys
 from itertools import product
 
 from ingest.extract.language.notation import Notation
@@ -62,9 +63,9 @@ def isin_at(text: str, start: int, end: int, notation: Notation) -> Isin:
     return Isin(start, end, written)
 
 
-def find_isins(text: str, notation: Notation) -> list[Isin]:
+def find_isins(text: str, notation: Notation, start: int = 0, end: int = sys.maxsize) -> list[Isin]:
     return [
         isin_at(text, *found.span(), notation)
-        for found in _ISIN.finditer(text)
+        for found in _ISIN.finditer(text, start, end)
         if sum(c in "0123456789O" for c in found[0]) >= 3 and sum(map(str.islower, found[0])) <= 3
     ]

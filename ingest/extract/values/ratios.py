@@ -53,12 +53,14 @@ def find_ratios(
 
 def loose_pair(passage: Passage, numbers: Sequence[Amount]) -> Ratio | None:
     """Exactly two numbers in a sentence on shares, in words that no rule knows as a ratio."""
+    if len(numbers) < 2 or not passage.has(tag.Ratio.SHARE):
+        return None
     pair = [
         number
         for number in numbers
         if 0 < number.value < _MAX_SHARES and stands_free(passage, number) and not is_article(passage, number)
     ]
-    if len(pair) != 2 or pair[0].value == pair[1].value or not passage.has(tag.Ratio.SHARE):
+    if len(pair) != 2 or pair[0].value == pair[1].value:
         return None
     a, b = pair
     leans = [lean_before(passage, number.start) for number in pair]
