@@ -106,7 +106,9 @@ class Language(_Strict):
     cues: dict[str, dict[str, tuple[Phrase, ...]]]
 
 
-Topic = Literal["small", "any", "terms", "event", "pointer", "procedure", "deal", "result", "contact"]
+Topic = Literal[
+    "small", "any", "terms", "event", "pointer", "procedure", "deal", "result", "contact", "heading"
+]
 
 
 class Words(_Strict):
@@ -133,6 +135,7 @@ class Notation(_Strict):
     partnership: tuple[str, ...]
     generic_names: tuple[str, ...]
     not_names: tuple[str, ...]
+    roles: tuple[str, ...]
     not_codes: tuple[str, ...]
     idle_stamps: tuple[str, ...]
     warning_stamps: tuple[str, ...]

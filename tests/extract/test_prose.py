@@ -231,3 +231,13 @@ def test_a_size_that_is_adjusted_is_not_that_of_the_new_series(sentence, size):
 def test_a_joined_name_is_read_whole_where_no_title_gives_it(name):
     body = f"The company {name} pays a special dividend of EUR 3.20. Eurex adjusts the option (NRD)."
     assert read(page(body, "Special Dividend")).company == name
+
+
+@pytest.mark.parametrize("role", ["Das Unternehmen", "Der Energiekonzern", "Die Mehrheitsaktionärin"])
+def test_what_a_german_text_calls_a_company_is_no_part_of_its_name(role):
+    body = (
+        f"{role} Ostwind Marine GmbH hat ein Übernahmeangebot für die Nordlicht Energie SE zu EUR 62,00 je "
+        "Aktie vorgelegt. Betroffen ist die Option (NRD)."
+    )
+    notice = read(page(body, "Nordlicht Energie SE: Übernahme"))
+    assert (notice.company, notice.events[0].bidder) == ("Nordlicht Energie SE", "Ostwind Marine GmbH")

@@ -56,6 +56,7 @@ class Notation:
         self.name_joiners = set(notation.name_joiners)
         self.partnership = set(notation.partnership)
         self.not_names = {fold(word) for word in notation.not_names} | set(self.months)
+        self.roles = tuple(map(fold, notation.roles))
         self.not_codes = {*notation.not_codes, *self.currencies, *(form.upper() for form in self.legal_forms)}
         groups = reversed(rules.ocr.look_alikes)
         self.digit_for = {letter: group[0] for group in groups for letter in group[1:] if letter in "OoIlSB"}

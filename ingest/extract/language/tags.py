@@ -333,6 +333,7 @@ class Topic(Tag):
     SITE = auto()
     LEGAL = auto()
     CONTACT = auto()
+    HEADING = auto()
 
 
 class Muted(Tag):

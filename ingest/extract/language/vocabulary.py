@@ -11,12 +11,14 @@ from ingest.rules import Rules
 _CACHE_SIZE = 20_000
 _MIN_PART_LENGTH = 4
 _MAX_COMPOUND_LENGTH = 45
-EVERY_TOPIC = frozenset(tag.Topic)
+_EVERY_TOPIC = frozenset(tag.Topic)
+# In a note of a few words, a small one can be the whole message: "per receipt", "also futures".
+IN_ANY_SENTENCE = _EVERY_TOPIC - {tag.Topic.HEADING}
+_WIDE_LISTS = {"any": _EVERY_TOPIC, "small": IN_ANY_SENTENCE}
 
 
 def topics_named(name: str) -> frozenset[tag.Topic]:
-    """The lists `small` and `any` hold in every topic."""
-    return frozenset({tag.Topic[name.upper()]}) if name.upper() in tag.Topic.__members__ else EVERY_TOPIC
+    return _WIDE_LISTS.get(name) or frozenset({tag.Topic[name.upper()]})
 
 
 def _forms(word: str, endings: Iterable[str]) -> Iterator[str]:
@@ -49,7 +51,7 @@ class Vocabulary:
     def _topics(self, form: str) -> frozenset[tag.Topic]:
         """A compound is plain where all its parts are."""
         found = self.words.get(form, frozenset())
-        if found == EVERY_TOPIC or form in self.alarms or len(form) > _MAX_COMPOUND_LENGTH:
+        if found >= IN_ANY_SENTENCE or form in self.alarms or len(form) > _MAX_COMPOUND_LENGTH:
             return found
         for cut in range(_MIN_PART_LENGTH, len(form) - _MIN_PART_LENGTH + 1):
             head, tail = form[:cut], form[cut:]

@@ -8,12 +8,13 @@ from itertools import pairwise
 from ingest.extract.language import tags as tag
 from ingest.extract.language.lexicon import Lexicon, named_in
 from ingest.extract.language.passage import Passage, Wanted
-from ingest.extract.language.spans import Span, blanked, gaps, shifted, stripped
+from ingest.extract.language.spans import Span, blanked, gaps, shifted, stripped, within
+from ingest.extract.layout.added import added_lines
 from ingest.extract.layout.formula import read_formula
 from ingest.extract.layout.margins import LINE, footer_start, letterhead, lines_of
 from ingest.extract.layout.parts import Family, Head, Layout, Unit, Zone
 from ingest.extract.layout.price_list import read_price_list
-from ingest.extract.layout.rows import result_rows
+from ingest.extract.layout.rows import FIGURES, result_rows
 from ingest.extract.layout.sheet import read_sheet
 from ingest.extract.layout.table import read_table
 from ingest.extract.layout.title import read_title
@@ -45,6 +46,10 @@ def cut(document: Document, text: str, lexicon: Lexicon) -> Layout:
     body = blanked(text, margins)
     head = read_sheet(body, document, lexicon) or read_title(body, lexicon)
     company = _company(text, head, lexicon)
+    # A site puts what it likes above its pages.
+    added = (
+        [] if document.format == "html" else added_lines(body, head.read, bool(document.ocr_pages), lexicon)
+    )
     if head.family in _ON_THE_WEB:
         margins += lines_of(blanked(body, head.read), 0, head.start)
         body = blanked(text, margins)
@@ -57,9 +62,12 @@ def cut(document: Document, text: str, lexicon: Lexicon) -> Layout:
     claimed += (row.at for row in prices)
     rows = list(result_rows(blanked(rest, (row.at for row in prices)), lexicon, company))
 
-    def unit(span: Span, zone: Zone, paragraph: int = 0) -> Unit:
+    has_result = any(FIGURES.search(text, *row) for row in rows)
+
+    def unit(span: Span, zone: Zone) -> Unit:
         source = body if zone != Zone.MARGIN else text
-        return Unit(span.start, lexicon.passage(source[span.start : span.end], company), zone, paragraph)
+        is_added = not has_result if zone == Zone.ROW else within(span, added)
+        return Unit(span.start, lexicon.passage(source[span.start : span.end], company), zone, 0, is_added)
 
     units = [unit(row, Zone.ROW) for row in rows]
     units += [unit(head.topic, Zone.TITLE)] if head.topic else []
@@ -76,7 +84,8 @@ def cut(document: Document, text: str, lexicon: Lexicon) -> Layout:
                 _is_label(passage) for _, passage in prose
             )
             zone = Zone.MARGIN if is_above or is_site_talk else Zone.PROSE
-            units += [Unit(start + offset, passage, zone, start) for offset, passage in prose]
+            is_added = is_above and within(Span(start, start), added)
+            units += [Unit(start + offset, passage, zone, start, is_added) for offset, passage in prose]
     units.sort(key=lambda unit: unit.start)
     return Layout(head, formula, table.rows, prices, units, company, [*head.findings, *table.findings])
 

@@ -46,6 +46,8 @@ class Unit(Struct, frozen=True):
     passage: Passage
     zone: Zone
     paragraph: int = 0
+    # It may be someone's note: in a margin but of no letterhead or menu, or a row of no result.
+    is_added: bool = False
 
 
 def cues_in(units: Iterable[Unit], wanted: Wanted) -> list[tuple[Unit, Cue]]:

@@ -16,9 +16,10 @@ from ingest.model.memory import remembered
 
 # Between two figures, OCR may leave little of its shaft.
 ARROW = re.compile(r"(?:[-–—=]{1,3}[ _]?[>»]|(?<=[\dO]\s)[.~]?[>»](?=\s\d)|(?<=\d)\.?>(?=\s?\d))")
-_FIGURES = re.compile(
+_STEP = re.compile(
     rf"\d[\s.:]*{ARROW.pattern}|{ARROW.pattern}[\s:]*\d|\d\s*[CP]\w{{0,3}}\s*=|^[\d(][\d.,/]* ?[*x] "
 )
+FIGURES = re.compile(rf"\d[.,]\d|{ARROW.pattern}")
 _OF_STRIKES = re.compile(r"[-–—=>»\d\s.]+")
 _VERSION_AND_ARROW = re.compile(rf"\d\s+\d\d?\s*{ARROW.pattern}")
 _WHOLE_STEP = re.compile(r"[>»]\s*\d+\s+\d\d?$")
@@ -109,7 +110,7 @@ def _rows_in(
 
 
 def _has_figures(written: str) -> bool:
-    if len(written) > _MAX_ROW_LENGTH or not _FIGURES.search(written):
+    if len(written) > _MAX_ROW_LENGTH or not _STEP.search(written):
         return False
     return not written.endswith(".") or sum(map(str.islower, written.split())) <= _MAX_WORDS_BESIDE_FIGURES
 

@@ -7,7 +7,7 @@ from itertools import islice
 from ingest.extract.language import tags as tag
 from ingest.extract.language.lexicon import Lexicon
 from ingest.extract.language.passage import Cue, Passage
-from ingest.extract.language.spans import Span, line_at, stripped
+from ingest.extract.language.spans import Placed, Span, line_at, stripped
 from ingest.extract.layout.margins import lines_of
 from ingest.extract.layout.parts import Family, Head, HeadDate
 from ingest.extract.layout.product_rows import MAX_ROW_LENGTH, PRODUCT_ROWS, read_product_rows
@@ -55,7 +55,15 @@ def read_sheet(text: str, document: Document, lexicon: Lexicon) -> Head | None:
     company, topic = _subject(passage, cells)
     dates, date_doubts = _dates(passage, cells)
     isin, isin_doubts = _isin(passage, cells.get(tag.Label.ISIN))
-    values = [item for item in (company, topic, isin, *(dated.day for dated in dates)) if item]
+    # The doubt on a date quotes the words behind it, so they need no second one.
+    doubted = {finding.field for finding in date_doubts}
+    days = (
+        Span(day.start, min(line_at(passage.text, day.end).end, _cell_end(passage.text, day, starts)))
+        if field in doubted
+        else day
+        for field, day, _ in dates
+    )
+    values = [item for item in (company, topic, isin, *days) if item]
     return Head(
         Family.SHEET,
         (company,) if company else (),
@@ -69,7 +77,7 @@ def read_sheet(text: str, document: Document, lexicon: Lexicon) -> Head | None:
     )
 
 
-def _cell_end(text: str, label: Cue, starts: list[int]) -> int:
+def _cell_end(text: str, label: Placed, starts: list[int]) -> int:
     """A speck before a label that opens its line belongs to no cell of the row above."""
     following = next((start for start in starts if start > label.start), None)
     if following is None:

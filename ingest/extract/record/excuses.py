@@ -13,8 +13,8 @@ from ingest.extract.language.passage import Passage, Word
 from ingest.extract.language.spans import within
 from ingest.extract.layout.parts import Layout, Unit, Zone
 from ingest.extract.statements.account import account_of_row
-from ingest.extract.statements.bearing import warnings_in
-from ingest.extract.statements.read import read_sentence
+from ingest.extract.statements.bearing import is_note, warnings_in
+from ingest.extract.statements.read import as_a_note, read_sentence
 from ingest.extract.statements.setting import Setting
 from ingest.extract.statements.types import (
     Adjusts,
@@ -69,7 +69,15 @@ class Excuses(Struct, frozen=True):
         )
 
     def _is_cut_off(self, said: Said[Unknown]) -> bool:
-        return said.sentence.end == self.end and not said.unit.passage.text.endswith((".", "!"))
+        """A last note is whole, unless it opens as a sentence does or ends in half a word."""
+        passage = said.unit.passage
+        if said.sentence.end != self.end or passage.text.endswith((".", "!")):
+            return False
+        stands_alone = said.unit.is_added or said.unit.start == said.unit.paragraph
+        if not (passage.words and is_note(passage) and stands_alone):
+            return True
+        first, last = passage.words[0], passage.words[-1]
+        return first.form in passage.notation.starters or (last in said.what.words and not last.topics)
 
     def _is_misread(self, said: Said[Unknown]) -> bool:
         """Whether it is understood, and says no more, once OCR's usual slips are undone one by one."""
@@ -95,9 +103,12 @@ class Excuses(Struct, frozen=True):
         return False
 
     def _read(self, unit: Unit) -> Sequence[Statement]:
-        if unit.zone == Zone.ROW:
-            return account_of_row(unit.passage, [])
-        return read_sentence(unit.passage, self.setting, unit.zone)
+        found: Sequence[Statement] = (
+            account_of_row(unit.passage, [])
+            if unit.zone == Zone.ROW
+            else read_sentence(unit.passage, self.setting, unit.zone)
+        )
+        return as_a_note(unit, found, self.setting) if unit.is_added else found
 
     def _distance(self, said: Said[Unknown]) -> int:
         """How far it is from being understood."""

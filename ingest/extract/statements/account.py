@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from ingest.extract.language import tags as tag
 from ingest.extract.language.passage import Cue, Passage, Word, pieces_of
 from ingest.extract.language.spans import Placed, within
-from ingest.extract.language.vocabulary import EVERY_TOPIC
-from ingest.extract.statements.bearing import warnings_in
+from ingest.extract.language.vocabulary import IN_ANY_SENTENCE
+from ingest.extract.statements.bearing import is_note, warnings_in
 from ingest.extract.statements.sentence import Finds, Sentence
 from ingest.extract.statements.types import (
     Adjusts,
@@ -55,8 +55,8 @@ _NAMING = (
 )
 # These leave open what the sentence says of the thing.
 _MENTIONS = (KindNamed, CompanyNamed, Stray, Decided, Adjusts, Method, OrdinaryNamed, Bids, Offered)
-_WITH_COUNTS = {tag.Topic.PROCEDURE, tag.Topic.RESULT, tag.Topic.DEAL, tag.Topic.CONTACT, tag.Topic.POINTER}
-_OF_A_HEADING = frozenset(
+_WITH_COUNTS = set(tag.Topic) - {tag.Topic.TERMS, tag.Topic.EVENT, tag.Topic.SITE, tag.Topic.LEGAL}
+_OF_A_FRAGMENT = frozenset(
     {tag.Topic.TERMS, tag.Topic.EVENT, tag.Topic.RESULT, tag.Topic.PROCEDURE, tag.Topic.POINTER}
 )
 _OF_A_DEAL = (tag.Product, tag.Step, tag.Stage, tag.Ratio.SHARE, tag.Lookalike.EUREX, tag.Label.ISIN)
@@ -66,12 +66,15 @@ _MAX_ACRONYM_LENGTH = 5
 _NUMBERED = re.compile(r"[\s.:(]*(?:\w\) )?[\dA-Z]")
 
 
-def account(sentence: Sentence, finds: Sequence[Finds], is_heading: bool) -> Iterator[Statement]:
-    """The statements that were found, and what is left. A heading says nothing, so it needs no pattern."""
+def account(sentence: Sentence, finds: Sequence[Finds], is_title: bool) -> Iterator[Statement]:
+    """The statements that were found, and what is left. What is no sentence needs no pattern."""
     passage = sentence.passage
     statements = [item for item in finds if isinstance(item, Statement)]
     yield from statements
-    topics = _topics(sentence, statements) | (_OF_A_HEADING if is_heading else set())
+    topics = _topics(sentence, statements)
+    if is_title or not passage.is_sentence:
+        is_bare = is_note(passage) and not is_title and only_mentions(statements)
+        topics |= {tag.Topic.HEADING, *(() if is_bare else _OF_A_FRAGMENT)}
     explained = list(_explained(sentence, finds, topics))
     for number in [number for number in sentence.numbers if not within(number, explained)]:
         if _is_idle(sentence, number, topics):
@@ -113,7 +116,7 @@ def account_of_row(row: Passage, statements: Sequence[Statement]) -> list[Statem
 
 
 def _is_plain(word: Word, topics: frozenset[tag.Topic]) -> bool:
-    return not word.topics.isdisjoint(topics) or word.topics == EVERY_TOPIC
+    return not word.topics.isdisjoint(topics) if topics else word.topics >= IN_ANY_SENTENCE
 
 
 def _explained(sentence: Sentence, finds: Sequence[Finds], topics: frozenset[tag.Topic]) -> Iterator[Placed]:
@@ -128,7 +131,9 @@ def _explained(sentence: Sentence, finds: Sequence[Finds], topics: frozenset[tag
             place = item.at if isinstance(item, Statement) else item
             yield from place.pieces if isinstance(place, Cue) else [place]
     days = (tag.Date.EX, tag.Date.LAST_CUM) if tag.Topic.PROCEDURE in topics else ()
-    yield from pieces_of(passage.find(*_NAMING, *days))
+    # Outside a deal, its set phrases may fill a sentence, but make no heading.
+    idle = () if topics != {tag.Topic.HEADING} else passage.find(tag.Topic.DEAL)
+    yield from pieces_of(cue for cue in passage.find(*_NAMING, *days) if cue not in idle)
     yield from sentence.references
     negations = passage.find(tag.Negation)
     for cue in passage.find(tag.Context.REFERENCE):
@@ -138,16 +143,22 @@ def _explained(sentence: Sentence, finds: Sequence[Finds], topics: frozenset[tag
             yield cue
 
 
+def only_mentions(statements: Sequence[Statement]) -> bool:
+    return all(isinstance(item, _MENTIONS) for item in statements)
+
+
 def _topics(sentence: Sentence, statements: Sequence[Statement]) -> frozenset[tag.Topic]:
     """The patterns that explain it. Only one that gives a value or a state may use the words of terms."""
     passage = sentence.passage
     topics = {cue.tag for cue in passage.find(tag.Topic) if isinstance(cue.tag, tag.Topic)}
-    if any(not isinstance(item, _MENTIONS) for item in statements):
+    if not only_mentions(statements):
         topics |= {tag.Topic.TERMS, tag.Topic.EVENT}
     if any(isinstance(item, Adjusts) for item in statements) and passage.has(
         tag.Product, tag.Kind, tag.Lookalike.IDIOM
     ):
         topics.add(tag.Topic.EVENT)
+    if passage.has(tag.Result.HEADING) and is_note(passage):
+        topics.add(tag.Topic.RESULT)
     if passage.addresses or sentence.references:
         topics.add(tag.Topic.POINTER)
     if any(isinstance(item, Lots | StandardSize | Published) for item in statements):
@@ -194,7 +205,10 @@ def _is_a_name(sentence: Sentence, word: Word, topics: frozenset[tag.Topic]) -> 
         word, passage.find(tag.State, tag.Context, tag.Lookalike)
     ):
         return False
-    if (written.isupper() and len(written) <= _MAX_ACRONYM_LENGTH) or tag.Topic.CONTACT in topics:
+    is_shouted = topics == {tag.Topic.HEADING} and passage.text.isupper()
+    if (
+        written.isupper() and len(written) <= _MAX_ACRONYM_LENGTH and not is_shouted
+    ) or tag.Topic.CONTACT in topics:
         return True
     if any(name.end + 1 == word.start for name in passage.names) or passage.after(
         word.end, tag.Ratio.SHARE, skip="-"

@@ -25,7 +25,15 @@ _ALARMS = (
     tag.Context.POSTPONED,
 )
 _MEANINGFUL = (tag.Kind, tag.Amount, tag.Code, tag.Date, tag.State, tag.Stage)
-_MAX_STAMP_WORDS = 4
+_MAX_STAMP_WORDS, _MAX_NOTE_WORDS = 4, 8
+
+
+def is_note(passage: Passage) -> bool:
+    """A heading, or what someone has added: a few words that are no sentence, title, formula or lead-in."""
+    is_short = len(passage.words) <= _MAX_NOTE_WORDS and not passage.is_sentence
+    return is_short and not (
+        passage.text.endswith(":") or "=" in passage.text or (passage.names and passage.has(tag.Kind))
+    )
 
 
 def warnings_in(passage: Passage) -> list[Word]:
@@ -63,6 +71,12 @@ def _has_terms(passage: Passage) -> bool:
     return passage.has(tag.Amount, tag.Ratio.SHARE) and any(word.form[0].isdigit() for word in passage.words)
 
 
+def _is_an_idle_stamp(passage: Passage) -> bool:
+    """As in "Received 4711"."""
+    words = {fold(passage.quote(word)) for word in passage.words if not word.form.isdigit()}
+    return bool(words) and words <= passage.notation.idle_stamps
+
+
 def is_off_topic(sentence: Sentence) -> bool:
     """Whatever its other words, it has a topic of its own, and not one word that reaches for the action."""
     passage = sentence.passage
@@ -77,5 +91,9 @@ def is_off_topic(sentence: Sentence) -> bool:
     is_near = passage.has(
         tag.State, tag.Product, tag.Company.SUBJECT, tag.Context.REVISION, tag.Context.POSTPONED
     )
-    has_topic = passage.has(tag.Topic.SITE, tag.Topic.CONTACT, tag.Topic.POINTER) or bool(passage.addresses)
+    if is_note(passage) and _is_an_idle_stamp(passage):
+        return True
+    # A note that points elsewhere may point to what replaces the notice.
+    points_elsewhere = passage.has(tag.Topic.POINTER, tag.Topic.CONTACT) and not is_note(passage)
+    has_topic = points_elsewhere or passage.has(tag.Topic.SITE) or bool(passage.addresses)
     return has_topic and not is_near

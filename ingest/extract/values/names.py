@@ -128,7 +128,8 @@ def _is_name_word(passage: Passage, word: str, end: int, is_first: bool) -> bool
     ):
         return False
     if not word.islower():
-        return not (is_first and word.istitle() and word.lower() in notation.starters | notation.small_words)
+        is_usual = word.lower() in notation.starters or word.lower() in notation.small_words
+        return not (is_first and word.istitle() and (is_usual or fold(word).endswith(notation.roles)))
     # A name in lower case, as in "adidas AG", shows itself by its legal form.
     for other in (word, *passage.text[end:].split(maxsplit=2)[:2]):
         if other != word and is_legal_form(other.rstrip(",:"), notation):
