@@ -61,7 +61,7 @@ def _options(
 
 def main() -> None:
     # Rules, rows and records are many objects with hardly any cycles.
-    gc.set_threshold(5_000_000)
+    gc.set_threshold(300_000)
     # Nor need they be taken apart at the end, which lasts as long as loading them.
     atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):

@@ -16,7 +16,7 @@ from ingest.reader import Reader
 from ingest.store.arrivals import Examined
 
 # Loading and reading make many objects and hardly any cycles.
-_PROGRAM = "import gc; gc.set_threshold(5_000_000); from ingest.intake.worker import serve; serve()"
+_PROGRAM = "import gc; gc.set_threshold(300_000); from ingest.intake.worker import serve; serve()"
 
 
 class Worker:
