@@ -46,6 +46,10 @@ def test_what_came_with_a_copy_is_no_note(top):
     assert read(f"{top}\n{sheet()}").problems == ()
 
 
+def test_a_note_that_begins_like_the_masthead_is_none():
+    assert "'Corporate Action Shelved'" in read(f"Corporate Action Shelved\n\n{sheet()}").problems[0]
+
+
 def test_a_lone_word_above_a_scan_may_be_its_logo():
     text = f"Fuvrek\n\n{sheet()}"
     assert (read_as_ocr(text).status, read(text).status) == ("accepted", "needs_review")

@@ -120,6 +120,6 @@ def blanked(text: str, spans: Iterable[Placed]) -> str:
     done = 0
     for start, end in sorted(map(_BOUNDS, spans)):
         if end > done:
-            parts += (text[done:start], " " * (end - (start if start > done else done)))
+            parts += (text[done:start], " " * (end - max(start, done)))
             done = end
     return "".join([*parts, text[done:]])[: len(text)] if parts else text

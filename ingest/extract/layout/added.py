@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterable
 
-from rapidfuzz import fuzz, process
+from rapidfuzz import process
+from rapidfuzz.distance import Levenshtein
 
 from ingest.extract.language.lexicon import Lexicon
 from ingest.extract.language.spans import Span
@@ -13,7 +14,7 @@ from ingest.model.identifiers import bare
 # A row of links, a path, or a file's name.
 _OF_A_COPY = re.compile(r"[\t|>»›]| / | - .* - |^\S*[\d._/]\S*\w$")
 _MIN_MENU_LINES = 5
-_SAME_LABEL = 80
+_LETTERS_TO_A_SLIP, _MAX_LENGTH = 5, 200
 
 
 def added_lines(body: str, head: Iterable[Span], is_scan: bool, lexicon: Lexicon) -> list[Span]:
@@ -21,12 +22,17 @@ def added_lines(body: str, head: Iterable[Span], is_scan: bool, lexicon: Lexicon
     lines = list(lines_of(body, 0, min((part.start for part in head), default=0)))
     if len(lines) >= _MIN_MENU_LINES:
         return []
-    return [line for line in lines if not _came_with_it(body[line.start : line.end], is_scan, lexicon)]
+    openings = ((line, body[line.start : line.end][:_MAX_LENGTH]) for line in lines)
+    return [line for line, text in openings if not _came_with_it(text, is_scan, lexicon)]
 
 
 def _came_with_it(line: str, is_scan: bool, lexicon: Lexicon) -> bool:
     """OCR may make any word of a logo, and garble a masthead past knowing."""
+    letters = bare(line)
     is_label = process.extractOne(
-        bare(line), list(lexicon.labels), scorer=fuzz.ratio, score_cutoff=_SAME_LABEL
+        letters,
+        list(lexicon.labels),
+        scorer=Levenshtein.distance,
+        score_cutoff=len(letters) // _LETTERS_TO_A_SLIP,
     )
     return bool(_OF_A_COPY.search(line) or (is_scan and " " not in line) or is_label)

@@ -79,12 +79,10 @@ def cut(document: Document, text: str, lexicon: Lexicon) -> Layout:
         if written.isspace():
             continue
         for paragraph, prose, is_site_talk in _all_prose(written, lexicon, named_in(written, company)):
-            start = stretch.start + paragraph.start
-            is_above = stretch.start + paragraph.end <= head.start and all(
-                _is_label(passage) for _, passage in prose
-            )
+            start, end = span = shifted(paragraph, stretch.start)
+            is_above = end <= head.start and all(_is_label(passage) for _, passage in prose)
             zone = Zone.MARGIN if is_above or is_site_talk else Zone.PROSE
-            is_added = is_above and within(Span(start, start), added)
+            is_added = is_above and within(span, added)
             units += [Unit(start + offset, passage, zone, start, is_added) for offset, passage in prose]
     units.sort(key=lambda unit: unit.start)
     return Layout(head, formula, table.rows, prices, units, company, [*head.findings, *table.findings])

@@ -16,7 +16,7 @@ from ingest.model.memory import remembered
 
 # Between two figures, OCR may leave little of its shaft.
 ARROW = re.compile(r"(?:[-–—=]{1,3}[ _]?[>»]|(?<=[\dO]\s)[.~]?[>»](?=\s\d)|(?<=\d)\.?>(?=\s?\d))")
-_STEP = re.compile(
+_CALCULATION = re.compile(
     rf"\d[\s.:]*{ARROW.pattern}|{ARROW.pattern}[\s:]*\d|\d\s*[CP]\w{{0,3}}\s*=|^[\d(][\d.,/]* ?[*x] "
 )
 FIGURES = re.compile(rf"\d[.,]\d|{ARROW.pattern}")
@@ -110,7 +110,7 @@ def _rows_in(
 
 
 def _has_figures(written: str) -> bool:
-    if len(written) > _MAX_ROW_LENGTH or not _STEP.search(written):
+    if len(written) > _MAX_ROW_LENGTH or not _CALCULATION.search(written):
         return False
     return not written.endswith(".") or sum(map(str.islower, written.split())) <= _MAX_WORDS_BESIDE_FIGURES
 

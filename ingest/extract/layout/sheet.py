@@ -7,7 +7,7 @@ from itertools import islice
 from ingest.extract.language import tags as tag
 from ingest.extract.language.lexicon import Lexicon
 from ingest.extract.language.passage import Cue, Passage
-from ingest.extract.language.spans import Placed, Span, line_at, stripped
+from ingest.extract.language.spans import Span, line_at, stripped
 from ingest.extract.layout.margins import lines_of
 from ingest.extract.layout.parts import Family, Head, HeadDate
 from ingest.extract.layout.product_rows import MAX_ROW_LENGTH, PRODUCT_ROWS, read_product_rows
@@ -26,7 +26,7 @@ _SUBJECT = frozenset({tag.Label.ACTION, tag.Label.COMPANY, tag.Label.ISIN})
 _GROUPS = (tag.Label, tag.Kind, tag.Company, tag.Date, tag.Join, tag.Qualifier)
 _MAX_LINES_ABOVE = 1000
 _MAX_HEADER_LENGTH = 1500
-_MAX_NAME_LENGTH = 120
+_MAX_NAME_LENGTH, _MAX_QUOTE = 120, 60
 _ISIN_BEHIND = re.compile(rf"\(?(?:ISIN\W*)?{IDENTIFIER.pattern}")
 _CELL_MARKS = " \t\n:|_"
 
@@ -55,15 +55,12 @@ def read_sheet(text: str, document: Document, lexicon: Lexicon) -> Head | None:
     company, topic = _subject(passage, cells)
     dates, date_doubts = _dates(passage, cells)
     isin, isin_doubts = _isin(passage, cells.get(tag.Label.ISIN))
-    # The doubt on a date quotes the words behind it, so they need no second one.
-    doubted = {finding.field for finding in date_doubts}
-    days = (
-        Span(day.start, min(line_at(passage.text, day.end).end, _cell_end(passage.text, day, starts)))
-        if field in doubted
-        else day
-        for field, day, _ in dates
+    # A doubt on a date quotes its cell, so the other words there need no second one.
+    doubted = {finding.field for finding in date_doubts if finding.status == "needs_review"}
+    quoted = (
+        own for label, own in cells.items() if label.key in doubted and own.end - own.start <= _MAX_QUOTE
     )
-    values = [item for item in (company, topic, isin, *days) if item]
+    values = [item for item in (company, topic, isin, *(dated.day for dated in dates), *quoted) if item]
     return Head(
         Family.SHEET,
         (company,) if company else (),
@@ -77,7 +74,7 @@ def read_sheet(text: str, document: Document, lexicon: Lexicon) -> Head | None:
     )
 
 
-def _cell_end(text: str, label: Placed, starts: list[int]) -> int:
+def _cell_end(text: str, label: Cue, starts: list[int]) -> int:
     """A speck before a label that opens its line belongs to no cell of the row above."""
     following = next((start for start in starts if start > label.start), None)
     if following is None:
@@ -157,7 +154,7 @@ def _dates(passage: Passage, cells: dict[tag.Tag, Span]) -> tuple[list[HeadDate]
             findings.append(doubt("date", field, f"the sheet's {field.replace('_', ' ')} was not found"))
             continue
         inside = find_dates(passage, *cell)
-        written = passage.quote(cell)[:60]
+        written = passage.quote(cell)[:_MAX_QUOTE]
         dates += [HeadDate(field, day, label.rule) for day in inside[:1]]
         if len(inside) > 1 or (inside and re.search(r"\d", passage.text[cell.start : inside[0].start])):
             findings.append(

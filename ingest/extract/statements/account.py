@@ -56,9 +56,8 @@ _NAMING = (
 # These leave open what the sentence says of the thing.
 _MENTIONS = (KindNamed, CompanyNamed, Stray, Decided, Adjusts, Method, OrdinaryNamed, Bids, Offered)
 _WITH_COUNTS = set(tag.Topic) - {tag.Topic.TERMS, tag.Topic.EVENT, tag.Topic.SITE, tag.Topic.LEGAL}
-_OF_A_FRAGMENT = frozenset(
-    {tag.Topic.TERMS, tag.Topic.EVENT, tag.Topic.RESULT, tag.Topic.PROCEDURE, tag.Topic.POINTER}
-)
+_OF_A_NOTE = frozenset({tag.Topic.HEADING})
+_OF_A_FRAGMENT = frozenset(tag.Topic) - {tag.Topic.DEAL, tag.Topic.SITE, tag.Topic.LEGAL, tag.Topic.CONTACT}
 _OF_A_DEAL = (tag.Product, tag.Step, tag.Stage, tag.Ratio.SHARE, tag.Lookalike.EUREX, tag.Label.ISIN)
 _OF_THE_ARITHMETIC = (tag.Result.R_FACTOR, tag.Result.VERSION, tag.Date.LAST_CUM)
 _MAX_UNIT_LENGTH = 3
@@ -74,7 +73,7 @@ def account(sentence: Sentence, finds: Sequence[Finds], is_title: bool) -> Itera
     topics = _topics(sentence, statements)
     if is_title or not passage.is_sentence:
         is_bare = is_note(passage) and not is_title and only_mentions(statements)
-        topics |= {tag.Topic.HEADING, *(() if is_bare else _OF_A_FRAGMENT)}
+        topics |= _OF_A_NOTE if is_bare else _OF_A_FRAGMENT
     explained = list(_explained(sentence, finds, topics))
     for number in [number for number in sentence.numbers if not within(number, explained)]:
         if _is_idle(sentence, number, topics):
@@ -131,9 +130,9 @@ def _explained(sentence: Sentence, finds: Sequence[Finds], topics: frozenset[tag
             place = item.at if isinstance(item, Statement) else item
             yield from place.pieces if isinstance(place, Cue) else [place]
     days = (tag.Date.EX, tag.Date.LAST_CUM) if tag.Topic.PROCEDURE in topics else ()
-    # Outside a deal, its set phrases may fill a sentence, but make no heading.
-    idle = () if topics != {tag.Topic.HEADING} else passage.find(tag.Topic.DEAL)
-    yield from pieces_of(cue for cue in passage.find(*_NAMING, *days) if cue not in idle)
+    # Outside a deal, its set phrases may fill a sentence, but make no heading: "Futures as before".
+    misplaced = passage.find(tag.Topic.DEAL) if topics == _OF_A_NOTE else ()
+    yield from pieces_of(cue for cue in passage.find(*_NAMING, *days) if cue not in misplaced)
     yield from sentence.references
     negations = passage.find(tag.Negation)
     for cue in passage.find(tag.Context.REFERENCE):
@@ -205,10 +204,9 @@ def _is_a_name(sentence: Sentence, word: Word, topics: frozenset[tag.Topic]) -> 
         word, passage.find(tag.State, tag.Context, tag.Lookalike)
     ):
         return False
-    is_shouted = topics == {tag.Topic.HEADING} and passage.text.isupper()
-    if (
-        written.isupper() and len(written) <= _MAX_ACRONYM_LENGTH and not is_shouted
-    ) or tag.Topic.CONTACT in topics:
+    is_shouted = topics == _OF_A_NOTE and passage.text.isupper()
+    is_acronym = written.isupper() and len(written) <= _MAX_ACRONYM_LENGTH and not is_shouted
+    if is_acronym or tag.Topic.CONTACT in topics:
         return True
     if any(name.end + 1 == word.start for name in passage.names) or passage.after(
         word.end, tag.Ratio.SHARE, skip="-"
