@@ -213,3 +213,24 @@ def test_a_text_is_not_dismissed_for_a_slip_in_the_words_that_show_it_to_be_eure
 def test_a_code_whose_letters_may_have_run_together_needs_review(option, future, problem):
     text = TEXT.replace("\tNRD\n", f"\t{option}\n").replace("NRDF", future).replace("N2RD", "")
     assert (read(text).problems, read_as_ocr(text).problems) == ((), (problem,))
+
+
+def circular(bracket):
+    return (
+        "eurex circular 044/26\nDate: 17 March 2026\nNordlicht Energie SE: Stock Split\n\n"
+        "Nordlicht Energie SE carries out a stock split in the ratio 2:1. The ex-date is 13 May 2026.\n\n"
+        f"Eurex adjusts the option {bracket} and the stock future (NRDF).\n"
+    )
+
+
+@pytest.mark.parametrize("bracket", ["{NRD)", "(NRD}", "[NRD)", "(NRD]", "(.NRD)", "(NRD.)", "(NRD')"])
+def test_a_bracket_of_any_shape_lists_its_product(bracket):
+    notice = read_as_ocr(circular(bracket))
+    assert notice.status == "incomplete"
+    assert [(own.code, own.type) for own in notice.products] == [("NRD", "option"), ("NRDF", "future")]
+
+
+@pytest.mark.parametrize("bracket", ["(D)", "(Nr)", "(NRD", "NRD)", "(product code: NRD"])
+def test_half_a_bracket_or_half_a_code_needs_review(bracket):
+    notice = read_as_ocr(circular(bracket))
+    assert (notice.status, notice.findings[0].code) == ("needs_review", "product_code")

@@ -109,7 +109,7 @@ class Splitter:
         if word.islower() and not word[0].isdigit():
             return bool(re.search(r"\n[-•*]", marks))
         if re.search("[.!?]", marks):
-            if word[0].isdigit() and _SPECK.search(text, max(0, start - 3), start):
+            if marks.endswith("(.") or (word[0].isdigit() and _SPECK.search(text, max(0, start - 3), start)):
                 return False
             if last.isdigit() and len(last) <= 2:
                 return fold(word) not in notation.months and not word[0].isdigit()

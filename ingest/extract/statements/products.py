@@ -7,13 +7,16 @@ from msgspec.structs import replace
 
 from ingest.extract.language import tags as tag
 from ingest.extract.language.passage import Cue, Passage
-from ingest.extract.language.spans import Span, within
+from ingest.extract.language.spans import Placed, Span, within
 from ingest.extract.statements.sentence import Finds, Sentence, used
 from ingest.extract.statements.types import Doubtful, Listed, Stray
 from ingest.extract.values.codes import Code, code_list, find_codes
 from ingest.extract.values.names import is_legal_form
 
-_BRACKET = re.compile(r"\(([^()]{2,300})\)")
+# OCR gives a bracket any shape, and puts specks inside it.
+_OPENS, _CLOSES = "({[", ")}]"
+_BRACKET = re.compile(r"[({\[][.,']?([^(){}\[\]]{1,300}?)[.,']?[)}\]]")
+_REST_OF_A_CODE = re.compile(r"[A-Z][a-z]?")
 _SHORTENED = re.compile(r"/[A-Z](?![\w/])")
 _BY_LABEL: dict[tag.Tag, tag.Tag] = {
     label: tag.Product[label.name] for label in tag.Label if label.name in tag.Product.__members__
@@ -28,6 +31,7 @@ def product_of(label: tag.Tag) -> tag.Tag:
 def read_products(sentence: Sentence) -> Iterator[Finds]:
     passage = sentence.passage
     codes = find_codes(passage, expected=True)
+    yield from _broken_brackets(passage, codes)
     if not codes:
         return
     labels = passage.find(tag.Code.LABEL)
@@ -78,6 +82,30 @@ def _bracketed(passage: Passage) -> Iterator[tuple[list[Code], list[Cue]]]:
             governing = own or [cue for cue in governing or () if len(governing or ()) == 1]
             floor = bracket.end()
             yield codes, governing
+
+
+def _broken_brackets(passage: Passage, codes: list[Code]) -> Iterator[Doubtful]:
+    """Behind a product, half a bracket or half a code in one would drop the product or its type unseen."""
+    products = passage.find(tag.Product)
+    if not products:
+        return
+    brackets = list(_BRACKET.finditer(passage.text))
+    broken: list[Placed] = [Span(*own.span()) for own in brackets if _REST_OF_A_CODE.fullmatch(own[1])]
+    rest = passage.without(Span(*own.span()) for own in brackets)
+    opens, closes = (sum(map(rest.count, marks)) for marks in (_OPENS, _CLOSES))
+    if opens > closes:
+        broken += [
+            code for code in codes if code.start > max(map(rest.rfind, _OPENS)) and rest[code.start] != " "
+        ][:1]
+    elif closes > opens:
+        broken += [code for code in codes if rest.startswith(tuple(_CLOSES), code.end)]
+    for place in (own for own in broken if own.start >= products[0].end):
+        yield Doubtful(
+            place,
+            "product_code",
+            "products",
+            f"the bracket at '{passage.quote(place)}' is garbled, and may list a product",
+        )
 
 
 def _chain(passage: Passage, cues: Sequence[Cue]) -> list[Cue]:
