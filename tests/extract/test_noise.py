@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from ingest.model.fields import values_of
-from tests.helpers import page, read, read_as_ocr, sheet
+from tests.helpers import RESULT_PAGE, page, read, read_as_ocr, sheet
 
 TEXT = sheet(issue_date=date(2026, 9, 1), effective_date=date(2026, 9, 16))
 
@@ -234,3 +234,31 @@ def test_a_bracket_of_any_shape_lists_its_product(bracket):
 def test_half_a_bracket_or_half_a_code_needs_review(bracket):
     notice = read_as_ocr(circular(bracket))
     assert (notice.status, notice.findings[0].code) == ("needs_review", "product_code")
+
+
+@pytest.mark.parametrize(
+    ("scanned", "name"),
+    [("lnselwerk AG", "Inselwerk AG"), ("Banca lVN SpA", "Banca IVN SpA"), ("lumio AG", "lumio AG")],
+)
+def test_a_small_l_that_can_begin_no_word_is_a_capital_i(scanned, name):
+    notice = read_as_ocr(sheet(company=scanned))
+    assert (notice.status, notice.company) == ("accepted", name)
+
+
+def test_a_company_s_web_address_is_no_other_spelling_of_its_name():
+    text = RESULT_PAGE.replace(
+        "Nordlicht Energie SE pays", "See www.nordlichtenergiese.com.\n\nThe company pays"
+    )
+    assert read_as_ocr(text).status == "incomplete"
+
+
+@pytest.mark.parametrize(
+    ("text", "printed", "scanned"),
+    [
+        (page("A special dividend of EUR 3.20 is paid."), "Corporate actions\n", "Corporate actions.\n"),
+        (RESULT_PAGE, "Adjusted series:\n", "Adjusted series,\n"),
+    ],
+)
+def test_a_speck_behind_a_masthead_or_a_label_changes_nothing(text, printed, scanned):
+    assert printed in text and read(text).status == "incomplete"
+    assert values_of(read_as_ocr(text.replace(printed, scanned))) == values_of(read(text))

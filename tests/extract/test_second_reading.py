@@ -263,6 +263,13 @@ def test_tesseract_has_a_say_on_the_plain_letters_of_a_name_with_accents():
     assert _by_letter(right, [mention("Sahko Oyj", right)]) == (right, True)
 
 
+def test_an_accent_on_a_capital_needs_a_second_mention_or_tesseract():
+    name = "Énergie Nord SA"
+    plain = mention("Energie Nord SA", *[name] * 3)
+    assert _by_letter(name, [plain]) == (name, False)
+    assert _by_letter(name, [plain, plain]) == _by_letter(name, [mention(name, name)]) == (name, True)
+
+
 def test_an_accent_that_both_recognisers_saw_is_not_outvoted():
     plain = mention("Aland AB", *["Aland AB"] * 3)
     assert not _by_letter("Aland AB", [mention("Äland AB", "Aland AB", "Åland AB", "Aland AB"), plain])[1]

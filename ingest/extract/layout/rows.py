@@ -135,7 +135,9 @@ def _runs_on(written: str, notation: Notation, company: str | None) -> bool:
     """Whether a line shows itself as part of a sentence before its words are looked up."""
     words = written.split()
     has_verb = any(word in notation.auxiliaries and word not in (company or "") for word in words)
-    return has_verb or written.endswith((",", "-")) or words[-1] in notation.small_words
+    # Behind a short line, a comma may be what a fax made of a label's point or colon.
+    is_open = written.endswith("-") or (written.endswith(",") and len(written) >= MIN_WRAPPED_LENGTH)
+    return has_verb or is_open or words[-1] in notation.small_words
 
 
 def _has_row_words(passage: Passage, is_wrapped: bool, is_inside: bool) -> bool:

@@ -116,7 +116,9 @@ def _masthead(passage: Passage) -> Family | None:
     cue = passage.after(0, *_FAMILIES)
     if cue and cue.tag == tag.Heading.CIRCULAR:
         return Family.CIRCULAR if not re.search(r"[^\W\d]", passage.text[cue.end :]) else None
-    return _FAMILIES[cue.tag] if cue and cue.end == len(passage.text) else None
+    # A speck may follow it, but "Eurex." is the end of a sentence.
+    specks = ".,'" if cue and cue.tag == tag.Heading.PAGE and passage.text[0].isupper() else ""
+    return _FAMILIES[cue.tag] if cue and not passage.text[cue.end :].strip(specks) else None
 
 
 def _dateline(passage: Passage) -> tuple[Day, bool] | None:

@@ -10,10 +10,10 @@ from rapidfuzz import fuzz
 from rapidfuzz.distance import Levenshtein
 
 from ingest.extract.language.lexicon import Lexicon
-from ingest.extract.scan.names import is_writers_choice, with_form_mended
+from ingest.extract.scan.names import is_writers_choice, with_letters_mended
 from ingest.extract.scan.readings import SURE, Reading
 from ingest.extract.scan.second_look import Place
-from ingest.model.identifiers import bare, codes_in
+from ingest.model.identifiers import bare, codes_in, unaccented
 from ingest.read.document import Document, Piece, Proofs
 
 _MAX_NAMES, _MAX_MENTIONS, _MAX_READINGS = 6, 4, 3
@@ -56,12 +56,12 @@ def _read_again(runs: list[list[Piece]], document: Document, lexicon: Lexicon) -
     assert document.proofs
     written = (document.text[run[0].start : run[-1].end] for run in runs)
     mentions = [
-        _Mention(run, with_form_mended(text, lexicon), []) for run, text in zip(runs, written, strict=True)
+        _Mention(run, with_letters_mended(text, lexicon), []) for run, text in zip(runs, written, strict=True)
     ]
     for attempt in range(3):
         for mention in mentions:
             text, confidence = _read(mention.pieces, document, document.proofs, attempt)
-            mention.second.append(Reading(with_form_mended(text, lexicon), confidence))
+            mention.second.append(Reading(with_letters_mended(text, lexicon), confidence))
         seconds = [reading for mention in mentions for reading in mention.second]
         is_sure = all(reading.confidence >= SURE for reading in seconds)
         if is_sure and len({_core(reading.text) for reading in seconds}) == 1 and len(seconds) > 1:
@@ -147,6 +147,8 @@ def _places(mentions: list[_Mention], document: Document) -> Iterator[Place]:
     )
     reason = "most readings of the name have it so" if is_clear and is_backed else None
     readings = list(dict.fromkeys([name, *(text for text, _ in votes.most_common())]))[:_MAX_READINGS]
+    if reason is None and len(readings) == 1:
+        readings = list(dict.fromkeys([name, *(own.texts[0] for own in mentions)]))[:_MAX_READINGS]
     for mention in mentions:
         if bare(name) in map(bare, mention.texts):
             for pieces, text in _respelt(mention, name, document):
@@ -186,7 +188,14 @@ def _by_letter(likeliest: str, mentions: list[_Mention]) -> tuple[str, bool]:
     ranked = [place.most_common(2) for place in places]
     is_clear = all(len(two) < 2 or two[0][1] >= _LEAD * two[1][1] for two in ranked)
     has_lost = any(ranked[index][0][0].isascii() for index in accented)
-    return "".join(two[0][0] for two in ranked), is_clear and not has_lost
+    name = "".join(two[0][0] for two in ranked)
+    return name, is_clear and not has_lost and not _may_be_a_speck(name, mentions)
+
+
+def _may_be_a_speck(name: str, mentions: list[_Mention]) -> bool:
+    """Few capitals have an accent. So at a name's only mention, Tesseract's plain one is as likely."""
+    pairs = zip(name, _aligned(name, mentions[0].texts[0]), strict=True) if len(mentions) == 1 else ()
+    return any(own.isupper() and not own.isascii() and read.lower() == unaccented(own) for own, read in pairs)
 
 
 def _with_spaces(name: str, mentions: list[_Mention]) -> str:

@@ -15,6 +15,8 @@ _DOTTED_FORM = re.compile(r"(?<= )(?=\S*\.)((?:[A-Za-z][.,-]){1,3}[A-Z])[.,]?$")
 _SPECK = re.compile(r"""^\W+|(?<= )[.,'](?![a-z\d])|[;:=~*_|!°"{}]|\((?!.*\))|\[(?!.*\])""")
 _VARIED = re.compile(r"[()]|\W+$|\.(?= )|[.,](?= ?\S{1,6}$)")
 _LAST_WORD = re.compile(r"(?<= )[A-Za-z]{3,4}(?=\W*$)")
+# Many fonts have one shape for both, but no word of a name begins with a small l and such a consonant.
+_NO_SMALL_L = re.compile(r"(?<!\S)l(?=[bcfgjkmnprsvz][a-z]|[A-Z]{2})")
 _INITIALS = re.compile(r"(?:\w\.)+\w?")
 _WORD = re.compile(r"[^\W_]{3,}")
 # A digit or a capital among small letters.
@@ -24,8 +26,9 @@ _MAX_SMALL_WORD, _LONG_WORD = 3, 6
 _UNRELATED = 0.7
 
 
-def with_form_mended(name: str, lexicon: Lexicon) -> str:
-    """With "Alpha Plc" for "Alpha Pic"."""
+def with_letters_mended(name: str, lexicon: Lexicon) -> str:
+    """With "Alpha Plc" for "Alpha Pic", and "Indus" for "lndus"."""
+    name = _NO_SMALL_L.sub("I", name)
     return _LAST_WORD.sub(lambda word: lexicon.slips.legal_form(word[0]) or word[0], name)
 
 
@@ -33,7 +36,7 @@ def with_points(notice: Notice, text: str, lexicon: Lexicon) -> Notice:
     """OCR drops a point or takes it for a dash: "N.V", "S.p-A.". And it takes a speck for one."""
     name = notice.company or ""
     # No speck falls on the same spot of two mentions.
-    clean = with_form_mended(name if text.count(name) > 1 else _without_specks(name), lexicon)
+    clean = with_letters_mended(name if text.count(name) > 1 else _without_specks(name), lexicon)
     form = _DOTTED_FORM.search(clean)
     letters = form[1][::2] if form else ""
     mended = (
@@ -59,7 +62,7 @@ def odd_marks(name: str) -> list[Finding]:
 
 def other_spellings(name: str, text: str, lexicon: Lexicon) -> list[Finding]:
     others = (*_by_letters(name, text), *_by_marks(name, text))
-    readings = [other for other in others if with_form_mended(other, lexicon) != name]
+    readings = [other for other in others if with_letters_mended(other, lexicon) != name]
     message = f"the scan spells the company both {name} and {''.join(readings[:1])}"
     return [doubt("ocr", "company", message, [name, *readings[:2]])] if readings else []
 
@@ -88,7 +91,9 @@ def _is_the_same_word(a: str, b: str) -> bool:
 def _by_marks(name: str, text: str) -> list[str]:
     """Mentions with the same letters but other marks or spaces, unless a second one is like the name."""
     letters = r"[\W_]{0,4}".join(re.findall(r"[^\W_]", name))
-    mentions = [_without_specks(own) for own in re.findall(rf"(?i)(?<![^\W_]){letters}(?![^\W_])", text)]
+    mentions = [
+        _without_specks(own) for own in re.findall(rf"(?i)(?<![^\W_])(?<!www\.){letters}(?![^\W_])", text)
+    ]
     others = [own for own in mentions if not _is_written_alike(own, name)]
     return list(dict.fromkeys(others)) if len(mentions) - len(others) < 2 else []
 
