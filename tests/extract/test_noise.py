@@ -262,3 +262,8 @@ def test_a_company_s_web_address_is_no_other_spelling_of_its_name():
 def test_a_speck_behind_a_masthead_or_a_label_changes_nothing(text, printed, scanned):
     assert printed in text and read(text).status == "incomplete"
     assert values_of(read_as_ocr(text.replace(printed, scanned))) == values_of(read(text))
+
+
+def test_a_speck_beside_a_day_s_point_changes_no_date():
+    notice = read_as_ocr(sheet(language="de").replace("13. Mai", "13..Mai"))
+    assert (notice.status, notice.effective_date) == ("accepted", date(2026, 5, 13))

@@ -50,6 +50,12 @@ def test_a_note_that_begins_like_the_masthead_is_none():
     assert "'Corporate Action Shelved'" in read(f"Corporate Action Shelved\n\n{sheet()}").problems[0]
 
 
+@pytest.mark.parametrize(("note", "status"), [("ARBN: 101 013 361", "accepted"), ("PROOF", "needs_review")])
+def test_capitals_name_a_register_only_beside_its_number(note, status):
+    text, body = NOTICES["en"][0]
+    assert read(text.replace(body, f"Eurex adjusts the contracts. {note}\n\n{body}")).status == status
+
+
 def test_a_lone_word_above_a_scan_may_be_its_logo():
     text = f"Fuvrek\n\n{sheet()}"
     assert (read_as_ocr(text).status, read(text).status) == ("accepted", "needs_review")

@@ -270,6 +270,12 @@ def test_an_accent_on_a_capital_needs_a_second_mention_or_tesseract():
     assert _by_letter(name, [plain, plain]) == _by_letter(name, [mention(name, name)]) == (name, True)
 
 
+def test_an_accent_that_most_readings_of_one_mention_have_is_not_outvoted():
+    plain, faded = "Forli SpA", mention("Forli SpA", *["Forli SpA"] * 3)
+    assert not _by_letter(plain, [faded, mention(plain, plain, "Forlì SpA", "Forlì SpA")])[1]
+    assert _by_letter(plain, [faded, mention(plain, plain, plain, "Forlì SpA")]) == (plain, True)
+
+
 def test_an_accent_that_both_recognisers_saw_is_not_outvoted():
     plain = mention("Aland AB", *["Aland AB"] * 3)
     assert not _by_letter("Aland AB", [mention("Äland AB", "Aland AB", "Åland AB", "Aland AB"), plain])[1]

@@ -175,7 +175,7 @@ def _votes(mentions: list[_Mention]) -> Counter[str]:
 def _by_letter(likeliest: str, mentions: list[_Mention]) -> tuple[str, bool]:
     """What most readings have at each place of the likeliest one, and whether each lead is clear."""
     places: list[Counter[str]] = [Counter() for _ in likeliest]
-    # An accent fades far more often than two recognisers see one that is not there.
+    # An accent fades far more often than two readings of a mention see one that is not there.
     accented = set()
     for mention in mentions:
         first, *seconds = (_aligned(likeliest, text) for text in mention.texts)
@@ -183,7 +183,8 @@ def _by_letter(likeliest: str, mentions: list[_Mention]) -> tuple[str, bool]:
             for letters, reading in zip(seconds, mention.second, strict=True):
                 place[letters[index]] += _weight(reading)
             place[first[index]] += _TESSERACT * likeliest[index].isascii()
-            if not (first[index].isascii() or all(letters[index].isascii() for letters in seconds)):
+            seen = sum(not letters[index].isascii() for letters in seconds)
+            if seen and seen + (not first[index].isascii()) > 1:
                 accented.add(index)
     ranked = [place.most_common(2) for place in places]
     is_clear = all(len(two) < 2 or two[0][1] >= _LEAD * two[1][1] for two in ranked)

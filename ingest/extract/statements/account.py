@@ -204,7 +204,8 @@ def _is_a_name(sentence: Sentence, word: Word, topics: frozenset[tag.Topic]) -> 
         word, passage.find(tag.State, tag.Context, tag.Lookalike)
     ):
         return False
-    is_shouted = topics == _OF_A_NOTE and passage.text.isupper()
+    # In a note of nothing but capitals they mark no name, unless it is a label with its number.
+    is_shouted = topics == _OF_A_NOTE and passage.text.isupper() and not any(map(str.isdigit, passage.text))
     is_acronym = written.isupper() and len(written) <= _MAX_ACRONYM_LENGTH and not is_shouted
     if is_acronym or tag.Topic.CONTACT in topics:
         return True

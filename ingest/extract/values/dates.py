@@ -27,7 +27,7 @@ class Day(Value, frozen=True):
 @cache
 def _heads(notation: Notation) -> list[re.Pattern[str]]:
     """What can stand before a year."""
-    ending = f"(?:{notation.day_endings}|[.,])?"
+    ending = f"(?:{notation.day_endings}|[.,]{{1,2}})?"
     return [
         re.compile(rf"(?<![^\W_]){_DAY}{ending}[\s-]{{0,3}}{_MONTH}[.,]?[\s-]{{0,3}}$"),
         re.compile(rf"(?<![^\W_]){_MONTH}\.?\s{{0,3}}{_DAY}{ending}(?:[,.]\s{{0,3}}|\s{{1,3}})$"),
