@@ -1,5 +1,6 @@
 """A notice's sums by role, so that one which no term has taken is noticed."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Self
 
@@ -88,9 +89,8 @@ def choose(field: str, sums: list[Sum], rule: str) -> Found[Sum | None]:
     if chosen.what.per_shares > 1:
         message = f"{amount} is given for {chosen.what.per_shares} shares, not for one"
         notes.append(doubt("amount", field, message, [amount]))
-    if any(
-        said.what.is_twin and other is not said and other.unit is said.unit for said in sums for other in sums
-    ):
+    in_sentence = Counter(said.unit.start for said in sums)
+    if any(said.what.is_twin and in_sentence[said.unit.start] > 1 for said in sums):
         notes.append(about(chosen, "amount", field, f"{amount} may be paid twice", [amount]))
     if chosen.what.is_added:
         rivals += [s for s in sums if s.what.standing == Standing.STATED and s.what.at.value != amount.value]
