@@ -103,7 +103,7 @@ def main_terms(notice: Notice) -> tuple[str, ...]:
 
 
 def _main_term(event: AnyEvent) -> str | None:
-    terms = vars(event)
+    terms = dict(event)
     for old, new in RATIOS:
         if terms.get(old) and terms.get(new):
             return f"{family(event.kind)} {Fraction(terms[new]) / Fraction(terms[old])}"

@@ -59,8 +59,6 @@ def _proofread(
     document: Document, words: Lexicon, known: Known, read: Callable[[Proof], Notice]
 ) -> tuple[Proof, Notice]:
     """A scan's values are read again first, then its names and what was not understood."""
-    if document.proofs is None:
-        return (proof := Proof(document, [], [])), read(proof)
     looks = second_look(document, words)
     places = places_of(looks, document, words, known)
     notice = read(proof := rewritten(document, places))

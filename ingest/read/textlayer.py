@@ -1,6 +1,5 @@
 """A PDF page's own text, where it can be trusted."""
 
-import codecs
 import ctypes
 import math
 import re
@@ -92,7 +91,7 @@ class _Layer:
         # ctypes makes a type for each length, so lengths are few.
         buffer = (ctypes.c_ushort * 2 ** (2 * count).bit_length())()
         written = pdfium.FPDFText_GetText(handle, 0, count, buffer)
-        self.text = codecs.utf_16_le_decode(memoryview(buffer)[: max(0, written - 1)], "replace", True)[0]
+        self.text = bytes(buffer)[: max(0, 2 * written - 2)].decode("utf-16-le", "replace")
         self._rect, frame = (ctypes.c_float * 4)(), pdfium.FS_RECTF()
         pdfium.FPDF_GetPageBoundingBox(page, frame)
         width, height = frame.right - frame.left or 1, frame.top - frame.bottom or 1

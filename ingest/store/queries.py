@@ -80,7 +80,7 @@ def count_states(store: Store) -> dict[str, int]:
 
 def _action(row: sqlite3.Row) -> Row:
     return {
-        **dict(zip(row.keys(), row, strict=True)),
+        **row,
         "products": row["products"].split(),
         "holds": json.loads(row["holds"]),
         "derived": json.loads(row["derived"]),
@@ -138,9 +138,8 @@ def reading_of(store: Store, sha256: str) -> Notice:
 
 def get_action(store: Store, name: str) -> Row:
     """By its id, an id that it had before, the start of an id, or the start of a document's hash."""
-    if row := store.db.execute("SELECT * FROM actions WHERE id = ?", (name,)).fetchone():
-        return _action(row)
     lookups = (
+        "SELECT id FROM actions WHERE id = ?1",
         "SELECT action FROM aliases WHERE old = ?1",
         "SELECT id FROM actions WHERE id >= ?1 AND id < ?1 || '~' LIMIT 5",
         "SELECT DISTINCT action FROM documents WHERE length(?1) >= 6 AND sha256 >= ?1 AND sha256 < ?1 || "

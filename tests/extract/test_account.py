@@ -73,8 +73,8 @@ def test_the_end_of_a_part_does_not_cancel_the_action(language, sentence):
         assert (edited.status, edited.cancelled) == ("needs_review", False)
 
 
-@pytest.mark.parametrize(("language", "sentence"), sentences("harmless"))
-def test_a_harmless_sentence_changes_nothing(language, sentence):
+@pytest.mark.parametrize(("language", "sentence"), sentences("harmless") + sentences("harmless-notes"))
+def test_a_harmless_sentence_or_heading_changes_nothing(language, sentence):
     for original, edited in with_sentence(language, sentence):
         assert values_of(edited) == values_of(original)
 

@@ -2,7 +2,6 @@
 
 import pytest
 
-from ingest.model.fields import values_of
 from tests.extract.test_account import NOTICES, sentences, with_sentence
 from tests.helpers import RESULT_PAGE, read, read_as_ocr, sheet
 
@@ -13,12 +12,6 @@ MENU = "Markets\nTrading Hours\nData Shop\nCareers\nNewsroom\n"
 def test_a_note_that_changes_the_meaning_is_noticed(language, note):
     for _, edited in with_sentence(language, note):
         assert edited.status in ("needs_review", "not_a_notice") or edited.cancelled or edited.conditional
-
-
-@pytest.mark.parametrize(("language", "note"), sentences("harmless-notes"))
-def test_a_heading_changes_nothing(language, note):
-    for original, edited in with_sentence(language, note):
-        assert values_of(edited) == values_of(original)
 
 
 @pytest.mark.parametrize("note", ["Per ADR", "Old version", "Options only", "Futures too"])

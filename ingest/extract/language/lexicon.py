@@ -8,6 +8,9 @@ from itertools import chain
 from operator import itemgetter
 from typing import NamedTuple
 
+from rapidfuzz import process
+from rapidfuzz.distance import Levenshtein
+
 from ingest.extract.language import tags as tag
 from ingest.extract.language.notation import notation
 from ingest.extract.language.passage import Cue, Passage, Wanted, Word, pieces_of
@@ -56,7 +59,9 @@ class Lexicon:
             - self.vocabulary.words.keys(),
             rules.ocr.misread_letters,
         )
-        self.labels = {"".join(w.head): w.meaning.tag for w in listed if isinstance(w.meaning.tag, tag.Label)}
+        self._labels = {
+            "".join(w.head): w.meaning.tag for w in listed if isinstance(w.meaning.tag, tag.Label)
+        }
         self._phrases = Phrases(listed, self.spelling)
         self.slips = Slips(rules.ocr, self.notation, self.spelling, self.vocabulary, self._phrases)
         self._splitter = Splitter(self.notation)
@@ -100,6 +105,14 @@ class Lexicon:
     def knows(self, text: str) -> bool:
         """Whether every word of it is in the rules."""
         return all(word.topics or self.spelling.knows(word.form) for word in self.passage(text).words)
+
+    def label_near(self, letters: str, letters_to_a_slip: int) -> tag.Tag | None:
+        """The header's label of which OCR may have made these letters."""
+        slips = len(letters) // letters_to_a_slip
+        near = process.extractOne(
+            letters, list(self._labels), scorer=Levenshtein.distance, score_cutoff=slips
+        )
+        return self._labels[near[0]] if near else None
 
     def _split(self, text: str, names: tuple[Span, ...]) -> tuple[Span, ...]:
         return tuple(self._splitter.sentences(text, names))

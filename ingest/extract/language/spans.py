@@ -90,16 +90,13 @@ def _is_found(find: Callable[[str], Iterable[re.Match[str]]], line: str) -> bool
 
 def gaps(whole: Placed, spans: Iterable[Placed]) -> Iterator[Span]:
     """What the spans leave of the whole."""
-    done, last = whole.start, whole.end
-    for start, end in sorted(map(_BOUNDS, spans)):
-        if start >= last:
-            break
-        if done < start:
-            yield Span(done, start)
-        if done < end:
-            done = end
-    if done < last:
-        yield Span(done, last)
+    done = whole.start
+    for span in sorted(spans, key=lambda span: span.start):
+        if done < min(span.start, whole.end):
+            yield Span(done, min(span.start, whole.end))
+        done = max(done, span.end)
+    if done < whole.end:
+        yield Span(done, whole.end)
 
 
 def replaced(text: str, edits: Iterable[tuple[Placed, str]]) -> tuple[str, list[Span]]:

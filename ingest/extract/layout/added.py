@@ -3,9 +3,6 @@
 import re
 from collections.abc import Iterable
 
-from rapidfuzz import process
-from rapidfuzz.distance import Levenshtein
-
 from ingest.extract.language.lexicon import Lexicon
 from ingest.extract.language.spans import Span
 from ingest.extract.layout.margins import lines_of
@@ -28,11 +25,5 @@ def added_lines(body: str, head: Iterable[Span], is_scan: bool, lexicon: Lexicon
 
 def _came_with_it(line: str, is_scan: bool, lexicon: Lexicon) -> bool:
     """OCR may make any word of a logo, and garble a masthead past knowing."""
-    letters = bare(line)
-    is_label = process.extractOne(
-        letters,
-        list(lexicon.labels),
-        scorer=Levenshtein.distance,
-        score_cutoff=len(letters) // _LETTERS_TO_A_SLIP,
-    )
+    is_label = lexicon.label_near(bare(line), _LETTERS_TO_A_SLIP)
     return bool(_OF_A_COPY.search(line) or (is_scan and " " not in line) or is_label)

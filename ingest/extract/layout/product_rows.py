@@ -5,9 +5,6 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from rapidfuzz import process
-from rapidfuzz.distance import Levenshtein
-
 from ingest.extract.language import tags as tag
 from ingest.extract.language.lexicon import Lexicon
 from ingest.extract.language.passage import Cue, Passage
@@ -29,7 +26,7 @@ PRODUCT_ROWS: frozenset[tag.Tag] = frozenset(
 )
 MAX_ROW_LENGTH = 450
 _MAX_RULES_WORDS, _MAX_WORDS_BETWEEN_ROWS = 50, 6
-_MAX_DEBRIS_LENGTH = 25
+_MAX_DEBRIS_LENGTH, _LETTERS_TO_A_SLIP = 25, 11
 _TABLE_END = re.compile(r"[^a-z]*[^\n]{60}")
 
 
@@ -85,12 +82,9 @@ def _damaged_labels(passage: Passage, start: int, end: int, lexicon: Lexicon) ->
     cues = lexicon.outline(stretch, tag.Label).find(tag.Label)
     for line in re.finditer(r"\S[^\n]{15,42}[a-z]{3}(?= *$)", stretch, re.M):
         inside = [cue for cue in cues if line.start() <= cue.start < line.end()]
-        letters = re.sub(r"[\W_]", "", fold(line[0]))
-        near = process.extractOne(
-            letters, list(lexicon.labels), scorer=Levenshtein.distance, score_cutoff=len(letters) // 11
-        )
+        near = lexicon.label_near(re.sub(r"[\W_]", "", fold(line[0])), _LETTERS_TO_A_SLIP)
         if near and not any(cue.end >= line.end() for cue in inside):
-            cues = [*(cue for cue in cues if cue not in inside), Cue(*line.span(), lexicon.labels[near[0]])]
+            cues = [*(cue for cue in cues if cue not in inside), Cue(*line.span(), near)]
     rows = (Cue(cue.start + start, cue.end + start, cue.tag) for cue in cues if cue.tag in PRODUCT_ROWS)
     return sorted(rows, key=lambda cue: cue.start)
 

@@ -102,7 +102,7 @@ def _labels(passage: Passage) -> dict[tag.Tag, Cue]:
     for cue in passage.find(tag.Label):
         if reached is not None and cue.start - reached > MAX_ROW_LENGTH:
             break
-        at_line_start = not text[text.rfind("\n", 0, cue.start) + 1 : cue.start].strip(" \t|[_-")
+        at_line_start = not text[line_at(text, cue.start).start : cue.start].strip(" \t|[_-")
         is_written_so = text[cue.start].isupper() or (at_line_start and cue.tag in _ALSO_SMALL)
         opens_prose = cue.end in subjects
         after_table = cue.tag not in _TELLING and not PRODUCT_ROWS.isdisjoint(labels)

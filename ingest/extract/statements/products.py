@@ -31,13 +31,18 @@ def product_of(label: tag.Tag) -> tag.Tag:
 def read_products(sentence: Sentence) -> Iterator[Finds]:
     passage = sentence.passage
     codes = find_codes(passage, expected=True)
-    yield from _broken_brackets(passage, codes)
+    brackets = list(_BRACKET.finditer(passage.text))
+    yield from _broken_brackets(passage, brackets, codes)
     if not codes:
         return
     labels = passage.find(tag.Code.LABEL)
     successors: list[Code] = []
     listed: list[Listed] = []
-    for group, cues in (*_bracketed(passage), *_behind_cues(passage), *_before_cues(passage, codes)):
+    for group, cues in (
+        *_bracketed(passage, brackets),
+        *_behind_cues(passage),
+        *_before_cues(passage, codes),
+    ):
         # A bare "product code ABCG" is of the product that its sentence has named before.
         before = passage.find(tag.Product, end=group[0].start)
         named = [cue for cue in cues if not within(cue, labels)] or [
@@ -64,11 +69,11 @@ def read_products(sentence: Sentence) -> Iterator[Finds]:
             yield Stray(code, cue.tag if cue else None)
 
 
-def _bracketed(passage: Passage) -> Iterator[tuple[list[Code], list[Cue]]]:
+def _bracketed(passage: Passage, brackets: list[re.Match[str]]) -> Iterator[tuple[list[Code], list[Cue]]]:
     """A bracket without a type of its own has that of the one before it, unless a verb parts them."""
     floor = 0
     governing: list[Cue] | None = None
-    for bracket in _BRACKET.finditer(passage.text):
+    for bracket in brackets:
         label = passage.after(bracket.start(1), tag.Code.LABEL)
         codes = code_list(
             passage, label.end + 1 if label else bracket.start(1), bracket.end(1), expected=True
@@ -84,12 +89,13 @@ def _bracketed(passage: Passage) -> Iterator[tuple[list[Code], list[Cue]]]:
             yield codes, governing
 
 
-def _broken_brackets(passage: Passage, codes: list[Code]) -> Iterator[Doubtful]:
+def _broken_brackets(
+    passage: Passage, brackets: list[re.Match[str]], codes: list[Code]
+) -> Iterator[Doubtful]:
     """Behind a product, half a bracket or half a code in one would drop the product or its type unseen."""
     products = passage.find(tag.Product)
     if not products:
         return
-    brackets = list(_BRACKET.finditer(passage.text))
     broken: list[Placed] = [Span(*own.span()) for own in brackets if _REST_OF_A_CODE.fullmatch(own[1])]
     rest = passage.without(Span(*own.span()) for own in brackets)
     opens, closes = (sum(map(rest.count, marks)) for marks in (_OPENS, _CLOSES))
